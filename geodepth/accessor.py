@@ -1,0 +1,203 @@
+"""`gdf.curvedepth`: signatures and docstrings. The work is done elsewhere."""
+
+from typing import Any
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from geodepth.frames import ranking, views
+from geodepth.frames.groups import Frame
+from geodepth.options import Options
+
+
+@pd.api.extensions.register_dataframe_accessor("curvedepth")
+@pd.api.extensions.register_series_accessor("curvedepth")
+class CurveDepthAccessor:
+    """Curve stabbing depth on a GeoDataFrame or GeoSeries of tracks.
+
+    `import geodepth` registers it as `.curvedepth`. No method changes the frame.
+    """
+
+    def __init__(self, frame: Frame) -> None:
+        if not isinstance(frame, Frame):
+            raise AttributeError(
+                "curvedepth needs a GeoDataFrame or GeoSeries. "
+                "For a table of fixes, call geodepth.tracks_from_points first."
+            )
+        self._frame = frame
+
+    def rank(
+        self,
+        *,
+        reference: Frame | None = None,
+        by: Any = None,
+        engine: str = "numba",
+        crs: Any = None,
+        normalize: bool = True,
+        leave_one_out: bool = False,
+        prefix: str = "",
+        min_span: float = 0.9,
+        workers: int | None = None,
+        progress: bool | None = None,
+        **unknown: Any,
+    ) -> GeoDataFrame:
+        """Rank the tracks from the most central to the most outlying.
+
+        Parameters
+        ----------
+        reference : GeoDataFrame or GeoSeries, optional
+            Score against these tracks, in any CRS, instead of the frame itself.
+        by : label, list of labels, Series or array, optional
+            Work within groups, each in its own plane.
+        engine : {"numba", "python"}
+            "python" is the readable exact sweep, for a few small tracks.
+        crs : CRS, optional
+            The projected CRS to compute in. By default a projected frame is used as
+            it is, and lon/lat goes to a conformal plane centred on the data.
+        normalize : bool
+            Divide by the number of reference tracks, so that depth is in [0, 1].
+        leave_one_out : bool
+            Score each track against the others only. Ranks stay the same.
+        prefix : str
+            Put this before the names of the new columns.
+        min_span : float
+            The typical track must span this fraction of the median span.
+        workers : int, optional
+            The number of threads; by default, the cores available.
+        progress : bool, optional
+            Show a bar; by default, after 2 s in a terminal or notebook.
+
+        Returns
+        -------
+        GeoDataFrame
+            A copy with `depth`, `depth_err`, `depth_rank` (1 is deepest), `is_median`
+            (rank 1) and `is_typical` (the deepest track that spans the route).
+
+        Examples
+        --------
+        >>> tracks = geopandas.GeoSeries.from_wkt(
+        ...     [f"LINESTRING (0 {y}, 400 {y})" for y in (0, 100, 200)], crs=32633
+        ... )
+        >>> tracks.curvedepth.rank().drop(columns="geometry").round(3)
+           depth  depth_err  depth_rank  is_median  is_typical
+        0  0.333        0.0           2      False       False
+        1  0.518        0.0           1       True        True
+        2  0.333        0.0           2      False       False
+        """
+        given = {k: v for k, v in locals().items() if k not in ("self", "unknown")}
+        return ranking.rank(self._frame, Options.of(given | unknown)).frame
+
+    def depth(self, **options: Any) -> pd.Series:
+        """The depth of each track.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        Series
+            On the frame's index; NaN where the geometry is missing or empty.
+
+        Examples
+        --------
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> flights.curvedepth.depth(by="route").between(0, 1).all()
+        np.True_
+        """
+        return ranking.depth(self._frame, Options.of(options))
+
+    def median(self, **options: Any) -> GeoDataFrame:
+        """The deepest track, which is the paper's median. It is often a fragment.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            The rows of `rank` with `is_median`: one per group, or more in a tie.
+
+        Examples
+        --------
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> flights.curvedepth.median(by="route").depth_rank.tolist()
+        [1, 1, 1, 1, 1]
+        """
+        return self._flagged("is_median", Options.of(options))
+
+    def typical(self, **options: Any) -> GeoDataFrame:
+        """The deepest among the tracks that span the route.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            The rows of `rank` with `is_typical`: one per group, or more in a tie.
+
+        Examples
+        --------
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> len(flights.curvedepth.typical(by="route"))
+        5
+        """
+        return self._flagged("is_typical", Options.of(options))
+
+    def profile(self, **options: Any) -> GeoDataFrame:
+        """Depth along the tracks, segment by segment.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            One row per segment that has a length, with `track` (its label in the
+            index), `distance` (from the track's start to the segment's middle),
+            `seg_length`, `depth` and `depth_err`. Lengths are in the plane's units.
+            The mean of `depth` by `seg_length` is the track's depth.
+
+        Examples
+        --------
+        >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (0 0, 30 40, 30 50)"])
+        >>> line.set_crs(32633).curvedepth.profile().drop(columns="geometry")
+           track  distance  seg_length  depth  depth_err
+        0      0      25.0        50.0    1.0        0.0
+        1      0      55.0        10.0    1.0        0.0
+        """
+        return views.profile(self._frame, Options.of(options))
+
+    def projected(self, **options: Any) -> Frame:
+        """The planar frame that depths are computed on.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`; `crs`, `by` and `reference` decide the plane.
+
+        Returns
+        -------
+        GeoDataFrame or GeoSeries
+            A copy whose depths equal this frame's. If groups lie in different planes
+            it has no CRS, and is to be used with the same `by`.
+
+        Examples
+        --------
+        >>> storms = geodepth.read_tracks("sample_data/hurricanes.csv")
+        >>> storms.curvedepth.projected().crs.name
+        'Oblique stereographic at 2...°N 4...°W'
+        """
+        return views.projected(self._frame, Options.of(options))
+
+    def _flagged(self, flag: str, options: Options) -> GeoDataFrame:
+        ranked = ranking.rank(self._frame, options).frame
+        return ranked[ranked[options.prefix + flag].to_numpy()]

@@ -1,0 +1,1 @@
+"""Planar coordinates and offsets in, numbers out. No pandas, no CRS."""

@@ -1,0 +1,1 @@
+"""The compiled exact sweep. docs/architecture.md walks through its files."""

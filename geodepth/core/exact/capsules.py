@@ -1,0 +1,146 @@
+"""A hierarchy of bounds on the sub-chains of each part.
+
+A part is halved again and again. The sub-chain from vertex `first` to `last` stays
+within a radius of its chord: inside a capsule. No two sub-chains have the same middle
+vertex, so one radius per vertex stores the whole tree.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.core.curves import ON_TRACK, Curves, offsets, owners
+from geodepth.core.exact.view import (
+    View,
+    cross,
+    locate,
+    squared_distance_to_chord,
+)
+from geodepth.core.jit import entry, inlined, kernel
+
+STACK_DEPTH = 128  # ample for any tree that fits in memory
+MARGIN = 2 * ON_TRACK  # covers the rounding of every test against a capsule
+
+
+class Chains(NamedTuple):
+    """Reference tracks on the integer grid, with their capsules."""
+
+    xy: np.ndarray
+    part_starts: np.ndarray
+    track_starts: np.ndarray
+    radius: np.ndarray
+
+
+def build_chains(curves: Curves, unit: float) -> Chains:
+    """Round tracks to multiples of `unit`, and bound their sub-chains."""
+    on_grid = curves._replace(xy=np.rint(curves.xy / unit))
+    xy, part_starts, track_starts = _without_repeats(_join_touching_parts(on_grid))
+    chains = Chains(xy, part_starts, track_starts, np.zeros(len(xy)))
+    _measure_radii(chains, new_stack())
+    return chains
+
+
+def new_stack() -> np.ndarray:
+    return np.empty((STACK_DEPTH, 2), dtype=np.int64)
+
+
+def _join_touching_parts(curves: Curves) -> Curves:
+    """Make one part of those that run on from each other: one wedge is cheaper."""
+    starts = curves.part_starts[:-1]
+    keep = (curves.xy[starts] != curves.xy[starts - 1]).any(axis=1)
+    keep[curves.track_starts[:-1]] = True
+    part_starts = np.append(starts[keep], len(curves.xy))
+    return Curves(curves.xy, part_starts, offsets(keep)[curves.track_starts])
+
+
+def _without_repeats(curves: Curves) -> Curves:
+    """Drop repeated fixes, but leave a point one edge of zero length."""
+    copies = np.ones(len(curves.xy), dtype=np.int64)
+    steps = curves.steps()
+    copies[steps + 1] = (curves.xy[steps] != curves.xy[steps + 1]).any(axis=1)
+    is_point = np.bincount(owners(curves.part_starts), copies) == 1
+    copies[curves.part_starts[:-1][is_point]] = 2
+    return curves.keep_vertices(copies)
+
+
+@inlined
+def push_root(chains: Chains, part: int, stack: np.ndarray) -> int:
+    stack[0, 0] = chains.part_starts[part]
+    stack[0, 1] = chains.part_starts[part + 1] - 1
+    return 1
+
+
+@inlined
+def push_halves(stack: np.ndarray, top: int, first: int, last: int) -> int:
+    """Push both halves, so that the first is popped first."""
+    middle = (first + last) >> 1
+    stack[top, 0], stack[top, 1] = middle, last
+    stack[top + 1, 0], stack[top + 1, 1] = first, middle
+    return top + 2
+
+
+@inlined
+def radius_of(chains: Chains, first: int, last: int) -> float:
+    return MARGIN + (chains.radius[(first + last) >> 1] if last - first > 1 else 0.0)
+
+
+@entry
+def _measure_radii(chains: Chains, stack: np.ndarray) -> None:
+    xy = chains.xy
+    for part in range(len(chains.part_starts) - 1):
+        top = push_root(chains, part, stack)
+        while top:
+            top -= 1
+            first, last = stack[top, 0], stack[top, 1]
+            if last - first < 2:
+                continue
+            farthest = 0.0
+            for vertex in range(first + 1, last):
+                x, y = xy[vertex, 0], xy[vertex, 1]
+                distance = squared_distance_to_chord(
+                    xy[first, 0] - x, xy[first, 1] - y, xy[last, 0] - x, xy[last, 1] - y
+                )
+                farthest = max(farthest, distance)
+            chains.radius[(first + last) >> 1] = math.sqrt(farthest)
+            top = push_halves(stack, top, first, last)
+
+
+@kernel
+def edges_near(
+    chains: Chains, part: int, view: View, stack: np.ndarray, edges: np.ndarray
+) -> tuple[int, float]:
+    """List, in order, the edges of a part that may touch the query segment.
+
+    Returns their number, and a lower bound on the distance to the part.
+    """
+    count, clearance = 0, math.inf
+    top = push_root(chains, part, stack)
+    while top:
+        top -= 1
+        first, last = stack[top, 0], stack[top, 1]
+        radius = radius_of(chains, first, last)
+        gap = _gap_to_chord(view, chains.xy, first, last) - radius
+        # Looking inside a capsule that is barely missed buys a better bound.
+        if last - first > 1 and gap <= radius:
+            top = push_halves(stack, top, first, last)
+            continue
+        clearance = min(clearance, gap)
+        if gap <= 0:
+            edges[count] = first
+            count += 1
+    return count, clearance
+
+
+@inlined
+def _gap_to_chord(view: View, xy: np.ndarray, first: int, last: int) -> float:
+    """The widest gap between segment and chord along three separating axes."""
+    ax, ay = locate(view, xy, first)
+    bx, by = locate(view, xy, last)
+    sideways = max(min(ay, by), -max(ay, by))
+    lengthways = max(min(ax, bx) - view.length, -max(ax, bx))
+    from_start = cross(ax, ay, bx, by)
+    from_end = from_start - view.length * (by - ay)
+    across_chord = max(min(from_start, from_end), -max(from_start, from_end))
+    chord = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
+    return max(sideways, lengthways, across_chord / (chord + MARGIN))

@@ -1,0 +1,178 @@
+"""Exact depths of query segments: the driver and the outermost kernel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.core.curves import Curves, Segments, grid_unit
+from geodepth.core.exact.boundaries import (
+    Boundaries,
+    OutOfRoomError,
+    add_caps,
+    clear,
+    new_boundaries,
+)
+from geodepth.core.exact.capsules import MARGIN, Chains, build_chains, edges_near
+from geodepth.core.exact.contacts import (
+    Contacts,
+    find_contacts,
+    new_contacts,
+    trace_wedge,
+)
+from geodepth.core.exact.integral import Integral, mean_depth, new_integral
+from geodepth.core.exact.ordering import unite
+from geodepth.core.exact.partition import Partition, new_partition, select_boundaries
+from geodepth.core.exact.successors import Successors, build_successors
+from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
+from geodepth.core.exact.view import View, view_along, view_from
+from geodepth.core.exact.walk import FULL, OPEN, UNKNOWN, WEDGE, carry_wedge
+from geodepth.core.jit import Record, entry, inlined, kernel
+from geodepth.core.runner import Runner, slices
+
+_PAIRS_PER_CHUNK = 400_000  # of a segment and a part; about 50 ms
+_MOST_SEGMENTS_PER_CHUNK = 1024
+
+
+class Reference(NamedTuple):
+    """Reference tracks, prepared once for any number of queries."""
+
+    chains: Chains
+    successors: Successors
+    unit: float
+
+
+class Workspace(NamedTuple):
+    wedges: np.ndarray
+    search: Search
+    contacts: Contacts
+    boundaries: Boundaries
+    partition: Partition
+    integral: Integral
+
+
+def prepare(reference: Curves, queries: np.ndarray, runner: Runner) -> Reference:
+    """Prepare for queries that lie no farther out than these points."""
+    unit = grid_unit(reference.xy, queries)
+    chains = build_chains(reference, unit)
+    return Reference(chains, build_successors(chains, runner), unit)
+
+
+def segment_depths(
+    reference: Reference,
+    xy: np.ndarray,
+    segments: Segments,
+    members: np.ndarray,
+    runner: Runner,
+) -> np.ndarray:
+    """The mean depth along each segment, in tracks.
+
+    `members` names the reference track that each segment belongs to, or is -1.
+    """
+    size = _PAIRS_PER_CHUNK // len(reference.chains.part_starts)
+    size = min(max(size, 4), _MOST_SEGMENTS_PER_CHUNK)
+    ends = np.rint(np.hstack([xy[segments.start], xy[segments.end]]) / reference.unit)
+    chunks = [(ends[chunk], members[chunk]) for chunk in slices(len(ends), size)]
+    return np.concatenate(list(runner.map(_sweep_chunk, reference, chunks)))
+
+
+def _sweep_chunk(
+    reference: Reference, chunk: tuple[np.ndarray, np.ndarray]
+) -> np.ndarray:
+    ends, members = np.array(chunk[0]), np.array(chunk[1])
+    depths = np.empty(len(ends))
+    parts = len(reference.chains.part_starts) - 1
+    room = 4 * parts + 1024
+    search = new_search(reference.chains)
+    while True:
+        work = Workspace(
+            np.zeros(parts, WEDGE),
+            search,
+            new_contacts(search),
+            new_boundaries(room),
+            new_partition(room),
+            new_integral(room),
+        )
+        try:
+            _sweep_segments(reference, ends, members, work, depths)
+        except OutOfRoomError:
+            room *= 4
+        else:
+            return depths
+
+
+@entry
+def _sweep_segments(
+    reference: Reference,
+    ends: np.ndarray,
+    members: np.ndarray,
+    work: Workspace,
+    depths: np.ndarray,
+) -> None:
+    for index in range(len(ends)):
+        x, y = ends[index, 0], ends[index, 1]
+        if index and (x != ends[index - 1, 2] or y != ends[index - 1, 3]):
+            for wedge in work.wedges:
+                wedge.state, wedge.clearance = UNKNOWN, 0.0
+        view = view_along(x, y, ends[index, 2], ends[index, 3])
+        _collect_boundaries(reference, members[index], view, work)
+        select_boundaries(work.boundaries, work.partition, work.integral)
+        depths[index] = mean_depth(work.boundaries, work.integral, view.length)
+
+
+@inlined
+def _collect_boundaries(
+    reference: Reference, own_track: int, view: View, work: Workspace
+) -> None:
+    track_starts, tally = reference.chains.track_starts, work.boundaries.tally[0]
+    clear(work.boundaries)
+    for track in range(len(track_starts) - 1):
+        first, stop = track_starts[track], track_starts[track + 1]
+        if track == own_track:
+            add_caps(work.boundaries, 0.0, 1.0, 1, 2)
+            for wedge in work.wedges[first:stop]:
+                wedge.state, wedge.clearance = UNKNOWN, 0.0
+            continue
+        before = tally.boundaries, tally.left_caps, tally.right_caps
+        overlaps = stop - first > 1
+        for part in range(first, stop):
+            overlaps |= _add_wedge(reference, part, view, work)
+        if overlaps:
+            unite(work.boundaries, before, work.partition.lines)
+
+
+@inlined
+def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> bool:
+    """Add a part's boundaries. Returns whether its wedge may overlap itself."""
+    chains, search, wedge = reference.chains, work.search, work.wedges[part]
+    contact_count = 0
+    wedge.clearance -= view.length + MARGIN
+    if wedge.clearance <= 0:
+        near, wedge.clearance = edges_near(
+            chains, part, view, search.stack, search.edges
+        )
+        if near:
+            edges = search.edges[:near]
+            contact_count = find_contacts(chains.xy, edges, view, work.contacts.spans)
+
+    if contact_count == 0 and view.length > 0:
+        if wedge.state == UNKNOWN:
+            _find_wedge(reference, part, view, search, wedge)
+        if carry_wedge(chains.xy, reference.successors, wedge, view, work.boundaries):
+            return False
+    wedge.state = UNKNOWN
+    return trace_wedge(
+        chains, part, view, contact_count, search, work.contacts, work.boundaries
+    )
+
+
+@kernel
+def _find_wedge(
+    reference: Reference, part: int, view: View, search: Search, wedge: Record
+) -> None:
+    """Find the wedge at the segment's start exactly, as the walk needs it."""
+    chains, first_visit = reference.chains, reference.successors.first_visit
+    vertices = chains.part_starts[part], chains.part_starts[part + 1] - 1
+    start = view_from(view.x, view.y)
+    low, high = tangent_points(chains, part, vertices, start, 0.0, search)
+    wedge.state = FULL if is_full(low, high) else OPEN
+    wedge.low, wedge.high = first_visit[low.vertex], first_visit[high.vertex]

@@ -1,0 +1,82 @@
+"""Run chunks of work on threads, with a progress bar."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any
+
+from geodepth.options import Options
+
+_PROGRESS_DELAY = 2.0  # seconds
+
+
+class Runner:
+    """Maps a function over chunks. Results come in order, whoever computed them.
+
+    Chunks are short and few are queued at a time, so Ctrl-C takes effect promptly.
+    """
+
+    def __init__(self, options: Options) -> None:
+        self.workers = options.workers or available_cores()
+        self._progress = options.progress
+        self._pool: Executor = ThreadPoolExecutor(self.workers, "geodepth")
+        self._bar: Any = None
+
+    def __enter__(self) -> "Runner":
+        if self._progress or (self._progress is None and _someone_is_watching()):
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(
+                total=0,
+                desc="geodepth",
+                delay=0 if self._progress else _PROGRESS_DELAY,
+                leave=bool(self._progress),
+                bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+            )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._bar is not None:
+            self._bar.close()
+
+    def map(
+        self, function: Callable[..., Any], shared: Any, chunks: Iterable[Any]
+    ) -> Iterator[Any]:
+        """Yield `function(shared, chunk)` for each chunk."""
+        chunks = list(chunks)
+        if self._bar is not None:
+            self._bar.total += len(chunks)
+        queued: deque[Future[Any]] = deque()
+        for chunk in chunks:
+            queued.append(self._pool.submit(function, shared, chunk))
+            if len(queued) > 8 * self.workers:
+                yield self._finish(queued.popleft())
+        while queued:
+            yield self._finish(queued.popleft())
+
+    def _finish(self, future: Future[Any]) -> Any:
+        result = future.result()
+        if self._bar is not None:
+            self._bar.update()
+        return result
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def slices(count: int, size: int) -> list[slice]:
+    """Cut `range(count)` into slices of at most `size`."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or (
+        sys.stderr is not None and sys.stderr.isatty()
+    )

@@ -1,0 +1,1 @@
+"""From frames to planar curves, and from numbers back to columns."""

@@ -1,0 +1,87 @@
+"""The options of a call, checked once."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from geodepth.errors import InputError, InputTypeError
+
+ENGINES = ("numba", "python")
+FRAME_ONLY = ("by", "crs", "prefix", "min_span")
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """See `CurveDepthAccessor.rank` for their meaning."""
+
+    reference: Any = None
+    by: Any = None
+    engine: str = "numba"
+    crs: Any = None
+    normalize: bool = True
+    leave_one_out: bool = False
+    prefix: str = ""
+    min_span: float = 0.9
+    workers: int | None = None
+    progress: bool | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], without: Collection[str] = ()) -> "Options":
+        """Check a call's keywords, of which those in `without` do not apply."""
+        valid = [field.name for field in fields(cls) if field.name not in without]
+        for name in given:
+            if name not in valid:
+                raise InputTypeError(
+                    f"{name!r} is not an option here. Use any of: {', '.join(valid)}."
+                )
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        check_choice("engine", self.engine, ENGINES)
+        _check_flag("normalize", self.normalize)
+        _check_flag("leave_one_out", self.leave_one_out)
+        if self.progress is not None:
+            _check_flag("progress", self.progress)
+        if not isinstance(self.prefix, str):
+            raise InputTypeError(f"prefix must be text, not {self.prefix!r}.")
+        check_number("min_span", self.min_span, at_least=0, at_most=1)
+        if self.workers is not None:
+            check_number("workers", self.workers, at_least=1, whole=True)
+        if self.leave_one_out and self.reference is not None:
+            raise InputError(
+                "leave_one_out=True takes each track out of its own frame, "
+                "so it cannot go with reference=. Drop one of the two."
+            )
+
+
+def check_choice(name: str, value: Any, valid: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in valid:
+        choices = ", ".join(map(repr, valid))
+        raise InputError(f"{name}={value!r} is not known. Use one of: {choices}.")
+
+
+def check_number(
+    name: str,
+    value: Any,
+    *,
+    above: float = -math.inf,
+    at_least: float = -math.inf,
+    at_most: float = math.inf,
+    whole: bool = False,
+) -> None:
+    limits = {"above": above, "of at least": at_least, "of at most": at_most}
+    wanted = " and ".join(f"{k} {v:g}" for k, v in limits.items() if math.isfinite(v))
+    message = f"{name} must be a {'whole ' * whole}number {wanted}, not {value!r}."
+    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
+        raise InputTypeError(message)
+    if not (above < float(value) < math.inf and at_least <= float(value) <= at_most):
+        raise InputError(message)
+
+
+def _check_flag(name: str, value: Any) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputTypeError(f"{name} must be True or False, not {value!r}.")

@@ -1,0 +1,50 @@
+"""Inputs that many tests use."""
+
+import json
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import shapely
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).parents[1]
+SAMPLES = ROOT / "sample_data"
+KNOWN = json.loads((ROOT / "tests/data/known_depths.json").read_text())
+UTM = "EPSG:32633"
+FIVE_PARALLEL = next(case for case in KNOWN if case["name"] == "five parallel tracks")
+
+
+def grid_tracks(size=4, vertices=6, parts=2):
+    """Tracks on a grid so small that nearly everything is collinear or touching."""
+    point = st.tuples(st.integers(0, size), st.integers(0, size))
+    part = st.lists(point, min_size=2, max_size=vertices)
+    return st.lists(part, min_size=1, max_size=parts)
+
+
+def geometries(tracks):
+    return np.array([shapely.MultiLineString(track) for track in tracks])
+
+
+def moved(shapes, angle=0.0, scale=1.0, shift=(0.0, 0.0), mirror=False):
+    cos, sin = scale * np.cos(angle), scale * np.sin(angle)
+    matrix = np.array([[cos, sin], [-sin, cos]]) * [1, -1 if mirror else 1]
+    return shapely.transform(shapes, lambda xy: xy @ matrix + shift)
+
+
+def frame(lines, crs=UTM, index=None, **columns):
+    """From WKT, geometries, None or arrays of coordinates."""
+
+    def shape(line):
+        if line is None or isinstance(line, shapely.Geometry):
+            return line
+        is_text = isinstance(line, str)
+        return shapely.from_wkt(line) if is_text else shapely.LineString(line)
+
+    shapes = [shape(line) for line in lines]
+    return geopandas.GeoDataFrame(columns, index=index, geometry=shapes, crs=crs)
+
+
+def parallel_tracks(**keywords):
+    """Five tracks whose depths are FIVE_PARALLEL["depth"]."""
+    return frame(FIVE_PARALLEL["tracks"], **keywords)
