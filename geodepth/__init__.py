@@ -2,6 +2,9 @@
 
 from geodepth.accessor import CurveDepthAccessor
 from geodepth.errors import GeoDepthError, GeoDepthWarning
+from geodepth.files.assembly import tracks_from_points
+from geodepth.files.reading import read_tracks
+from geodepth.files.writing import write_tracks
 from geodepth.planar import curve_depth
 
 __version__ = "0.1.0"
@@ -10,4 +13,7 @@ __all__ = [
     "GeoDepthError",
     "GeoDepthWarning",
     "curve_depth",
+    "read_tracks",
+    "tracks_from_points",
+    "write_tracks",
 ]

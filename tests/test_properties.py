@@ -45,7 +45,7 @@ def test_zero_outside_the_hull(tracks, query):
 @given(samples, st.floats(0, 7))
 def test_a_shrinking_curve_tends_to_its_point(tracks, angle):
     point = (np.e, np.pi)  # on no line through two grid points
-    hook = shapely.linestquerys([[(0, 0), (1, 0), (1, 1)]])
+    hook = shapely.linestrings([[(0, 0), (1, 0), (1, 1)]])
     for size in (1e-3, 1e-6, 1e-10):
         small = moved(hook, angle, size, point)
         assert_close(exact(small, tracks), exact([[point]], tracks), 50 * size + 1e-12)

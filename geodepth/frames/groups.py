@@ -81,9 +81,13 @@ def split(frame: Frame, options: Options) -> list[Group]:
     return groups
 
 
-def checked_tracks(frame: Frame) -> Tracks:
+def check_has_geometry(frame: Frame) -> None:
     if isinstance(frame, GeoDataFrame) and frame.active_geometry_name not in frame:
         raise InputError("The frame has no active geometry. Name it with set_geometry.")
+
+
+def checked_tracks(frame: Frame) -> Tracks:
+    check_has_geometry(frame)
     curves, rows = pack(np.asarray(frame.geometry.array), frame.index)
     check_coordinates(curves, frame.crs, frame.index[rows])
     return Tracks(curves, rows, frame.index[rows], frame.crs)

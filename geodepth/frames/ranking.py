@@ -109,6 +109,15 @@ def is_ranked(frame: Frame, prefix: str) -> bool:
     return prefix + "depth_rank" in ours and len(ours) > 2
 
 
+def depth_column(frame: Frame) -> str | None:
+    """The name of our depth column, under whatever prefix, if the frame has it."""
+    names = [str(name) for name in getattr(frame, "columns", ())]
+    found = [
+        name.removesuffix("_rank") for name in names if name.endswith("depth_rank")
+    ]
+    return next((name for name in reversed(found) if name in names), None)
+
+
 def check_columns_are_free(frame: Frame, prefix: str) -> None:
     if not is_ranked(frame, prefix):
         refuse_to_overwrite(frame, [prefix + name for name in COLUMNS])

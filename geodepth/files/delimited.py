@@ -1,0 +1,185 @@
+"""Read CSV and its relatives into a table of text, finding dialect and header."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from geodepth.errors import InputError
+from geodepth.files.cells import NO_VALUE, as_text
+from geodepth.files.columns import find_position
+from geodepth.files.fixes import no_position_error
+from geodepth.files.settings import Settings
+
+HEADER_SEARCH_ROWS = 100
+_DELIMITERS = ",;\t| "
+_HEAD_BYTES = 1 << 20
+_LONGEST_HEADER = 20_000
+_BLOCK_BYTES = 1 << 24  # a row, with its WKT, has to fit in one
+
+
+def decoded(path: Path, settings: Settings) -> bytes:
+    """The file's text as UTF-8."""
+    data = path.read_bytes()
+    encoding = settings.encoding or _marked_encoding(data)
+    if encoding is None and b"\0" in data[:_HEAD_BYTES]:
+        raise InputError("This is not a text file. Give it the suffix of its format.")
+    if encoding is None and data.isascii():
+        return data
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"The text is not {encoding}, or is cut short. Name its encoding=."
+            ) from error
+        settings.report.remarks.append(
+            "Text that is not UTF-8 was read as Windows-1252; encoding= says otherwise."
+        )
+        # Latin-1 stands in for the five bytes that Windows-1252 leaves undefined.
+        windows = {
+            b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256)
+        }
+        text = data.decode("latin-1").translate(windows)
+    return text.removeprefix("\ufeff").encode()
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for encoding, high in (("utf-16-le", 1), ("utf-16-be", 0)):
+        if data[high:16:2] == bytes(8) and all(data[1 - high : 16 : 2]):
+            return encoding
+    return None
+
+
+def read_delimited(data: bytes, settings: Settings) -> pd.DataFrame:
+    delimiter, names, start = _find_header(data, settings)
+    if delimiter == " ":
+        return tidy(_read_ragged(data[start:], delimiter, names), settings)
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(data)[start:],
+            pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+            ),
+        ).to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
+    except pa.ArrowInvalid:
+        table = _read_ragged(data[start:], delimiter, names)
+    if data.count(b'"', data.rfind(b"\n") + 1) % 2 and not data.endswith(b'"'):
+        raise _cut_short()
+    return tidy(table, settings)
+
+
+def _find_header(data: bytes, settings: Settings) -> tuple[str, list[str], int]:
+    """The delimiter, the column names, and where the rows below them start."""
+    lines = data[:_HEAD_BYTES].splitlines(keepends=True)[:HEADER_SEARCH_ROWS]
+    texts = [
+        line[:_LONGEST_HEADER].decode(errors="ignore").strip("\r\n") for line in lines
+    ]
+    splits = [
+        (
+            number,
+            delimiter,
+            next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []),
+        )
+        for delimiters in (_DELIMITERS[:-1], " ")  # any title splits at spaces
+        for number, text in enumerate(texts)
+        for delimiter in sorted(delimiters, key=text.count, reverse=True)
+    ]
+    for number, delimiter, cells in splits:
+        if is_header(cells, settings):
+            return delimiter, unique_names(cells), sum(map(len, lines[: number + 1]))
+    first = next((cells for _, _, cells in splits if any(cells)), None)
+    if first is None:
+        raise InputError("The file is empty.")
+    raise no_position_error([cell[:30] for cell in first], settings)
+
+
+def is_header(cells: Iterable[object], settings: Settings) -> bool:
+    names = [str(cell) for cell in cells if len(str(cell)) < 100]
+    return find_position(names, settings) is not None
+
+
+def unique_names(cells: Iterable[object]) -> list[str]:
+    """Trimmed names. Blank ones become underscores, which mark a column to ignore."""
+    names: list[str] = []
+    for cell in cells:
+        name = "_" if pd.isna(cell) else str(cell).strip().removeprefix("# ") or "_"
+        while name in names:
+            name += "_"
+        names.append(name)
+    return names
+
+
+def _read_ragged(body: bytes, delimiter: str, names: list[str]) -> pd.DataFrame:
+    """The slow way, for comments, footers and rows whose last cells are left off."""
+    reader = csv.reader(
+        io.StringIO(body.decode(), newline=""),
+        delimiter=delimiter,
+        skipinitialspace=True,
+    )
+    try:
+        rows = [row for row in reader if any(row) and not row[0].startswith("# ")]
+    except csv.Error as error:
+        raise InputError(
+            f"Line {reader.line_num} below the header cannot be split ({error}). "
+            "Look there for a quotation mark that is not closed."
+        ) from error
+    for row in rows:
+        if any(cell.strip() for cell in row[len(names) :]):
+            raise InputError(
+                f"The row {delimiter.join(row)[:60]!r} has {len(row)} cells under "
+                f"{len(names)} names. Put quotes round cells that hold {delimiter!r}."
+            )
+    is_last_short = len(rows) > 1 and len(rows[-1]) < min(
+        *map(len, rows[:-1]), len(names)
+    )
+    if is_last_short and not body.endswith((b"\n", b"\r")):
+        raise _cut_short()
+    cells = [
+        [cell or None for cell in (row + [""] * len(names))[: len(names)]]
+        for row in rows
+    ]
+    return pd.DataFrame(cells, columns=names, dtype="string[pyarrow]")
+
+
+def _cut_short() -> InputError:
+    return InputError(
+        "The file ends in the middle of a row, so it was cut short. "
+        "Fetch it again, or delete its last line."
+    )
+
+
+def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Drop blank rows, repeats of the header, and a row of units below it."""
+    position = find_position(table.columns, settings)
+    assert position is not None
+    name = position.columns[0]
+    cells = as_text(table[name])
+    unwanted = (cells == name).to_numpy(dtype=bool, na_value=False).copy()
+    blank = cells.isna().to_numpy()
+    if blank.any():
+        unwanted[blank] = table[blank].apply(as_text).isna().all(axis=1)
+    if len(table) and position.kind != "wkt":
+        first = unwanted.argmin()
+        unit = "" if blank[first] else cells.iloc[first]
+        unwanted[first] |= unit.lower() not in NO_VALUE and not re.match(
+            r"\W*[NSEW]?\W*\d", unit
+        )
+    table = table[~unwanted] if unwanted.any() else table
+    if table.empty:
+        raise InputError("There are no rows below the header. Export the file again.")
+    return table.reset_index(drop=True)

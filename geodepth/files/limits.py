@@ -1,0 +1,131 @@
+"""Refuse, quickly, files that are not what they claim or would exhaust the machine."""
+
+import gzip
+import mmap
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from geodepth.errors import InputError
+
+MOST_UNPACKED_BYTES = 8 * 2**30
+# Track files pack some 5 to 30 times; a packing bomb, about 1,000 times.
+MOST_PACKING_RATIO = 200
+ALWAYS_ALLOWED_BYTES = 64 * 2**20
+MOST_ARCHIVE_MEMBERS = 100_000
+MOST_ARCHIVE_NESTING = 3
+MOST_NESTING = 100  # of XML elements, and of geometry collections
+
+# GDAL goes by content, and would open a format that points at other files or hosts.
+_XML = rb"(?s)\s*(<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+<(!DOCTYPE|(\w+:)?%s)"
+_SIGNATURES = {
+    "GeoPackage": rb"SQLite format 3\0",
+    "Shapefile": rb"\0\0\x27\x0a",
+    "FlatGeobuf": rb"fgb",
+    "Parquet": rb"PAR1",
+    "GeoJSON": rb"[\s\x1e]*\{",
+    "KML": _XML % rb"(kml|Document|Folder|Placemark)",
+    "GPX": _XML % rb"gpx",
+    "KMZ": rb"PK",
+    "zip": rb"PK",
+    "gzip": rb"\x1f\x8b",
+    "spreadsheet": rb"PK|\xd0\xcf\x11\xe0",
+}
+
+
+def check_signature(path: Path, kind: str) -> None:
+    with path.open("rb") as file:
+        head = file.read(2**16).removeprefix(b"\xef\xbb\xbf")
+    if not head.strip():
+        raise InputError("The file is empty.")
+    if head[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        head = head.decode("utf-16", errors="ignore").encode()
+    if kind in _SIGNATURES and not re.match(_SIGNATURES[kind], head):
+        raise InputError(
+            f"This is not a {kind} file. Give it the suffix of its format."
+        )
+    if kind == "Shapefile" and path.stat().st_size < 2 * int.from_bytes(head[24:28]):
+        raise InputError("The file is cut short. Fetch it again.")
+    if kind in ("KMZ", "zip", "spreadsheet") and head.startswith(b"PK"):
+        _check_archive(path)
+
+
+def check_json(path: Path) -> None:
+    """GDAL would fetch a CRS that is given as a link."""
+    linked = rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"(?:type"\s*:\s*")(?:link|url)'
+    with (
+        path.open("rb") as file,
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data,
+    ):
+        is_linked = re.search(linked, data) is not None
+    if is_linked:
+        raise InputError(
+            "The CRS is a link, which is not followed. Remove it; pass crs=."
+        )
+
+
+def check_xml(file: Any) -> None:
+    parser, depth = expat.ParserCreate(), 0
+
+    def enter(*_: Any) -> None:
+        nonlocal depth
+        depth += 1
+        if depth > MOST_NESTING:
+            raise InputError(f"The XML nests more than {MOST_NESTING} elements deep.")
+
+    def leave(*_: Any) -> None:
+        nonlocal depth
+        depth -= 1
+
+    def refuse_entity(*_: Any) -> None:
+        raise InputError(
+            "The XML defines entities, which are not expanded. Remove them."
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler = enter, leave
+    parser.EntityDeclHandler = refuse_entity
+    parser.ParseFile(file)
+
+
+def unpack(path: Path, kind: str, folder: Path, allowance: int) -> int:
+    """Unpack an archive into a folder, and return the size of its contents."""
+    if kind == "zip":
+        size = _check_archive(path, allowance)
+        with zipfile.ZipFile(path) as archive:
+            archive.extractall(folder)
+        return size
+    size = 0
+    with gzip.open(path) as source, (folder / path.stem).open("wb") as target:
+        while block := source.read(2**24):
+            size += target.write(block)
+            _check_size(size, allowance)
+    return size
+
+
+def unpacking_allowance(path: Path) -> int:
+    """How much an archive, with all those inside it, may unpack to."""
+    by_ratio = max(MOST_PACKING_RATIO * path.stat().st_size, ALWAYS_ALLOWED_BYTES)
+    return min(by_ratio, MOST_UNPACKED_BYTES)
+
+
+def _check_archive(path: Path, allowance: int | None = None) -> int:
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+    if len(members) > MOST_ARCHIVE_MEMBERS:
+        raise InputError(
+            f"The archive holds more than {MOST_ARCHIVE_MEMBERS:,} files. "
+            "If you trust it, unpack it and read the folder."
+        )
+    size = sum(member.file_size for member in members)
+    _check_size(size, unpacking_allowance(path) if allowance is None else allowance)
+    return size
+
+
+def _check_size(size: int, allowance: int) -> None:
+    if size > allowance:
+        raise InputError(
+            f"The archive unpacks to more than {allowance // 2**20:,} MiB, the limit "
+            "for its size. If you trust it, unpack it and read the contents."
+        )

@@ -1,0 +1,83 @@
+"""Finish a table that already has a line in each row."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+from geopandas.array import from_shapely
+
+from geodepth.errors import InputError
+from geodepth.files.assembly import constant_columns, track_codes
+from geodepth.files.cells import as_text, is_text, ordinary_text
+from geodepth.files.columns import named
+from geodepth.files.fixes import check_degrees
+from geodepth.files.settings import Settings
+from geodepth.frames.ranking import depth_column
+
+ROW_LABEL = "row_label"  # where `write_tracks` keeps an index that has no name
+_FLAGS = ("is_median", "is_typical", "is_outlier")
+
+
+def holds_tracks(table: pd.DataFrame) -> bool:
+    """Whether rows are whole tracks (or results of ours), rather than fixes."""
+    if not isinstance(table, GeoDataFrame):
+        return False
+    has_lines = (shapely.get_dimensions(table.geometry.array) > 0).any()
+    return bool(has_lines) or depth_column(table) is not None
+
+
+def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
+    if settings.needs_times:
+        raise InputError(
+            "max_gap= and max_speed= need fixes with times, and these are whole lines. "
+            "Drop the option, or read the fixes."
+        )
+    table = table.set_crs(settings.crs_or(table.crs), allow_override=True)
+    check_degrees(np.reshape(table.total_bounds, (2, 2)), table.crs)
+    if depth_column(table) is None:
+        is_other = np.isin(shapely.get_dimensions(table.geometry.array), (0, 2))
+        settings.report.dropped["points or polygons among lines"] += int(is_other.sum())
+        table = table[~is_other].reset_index(drop=True) if is_other.any() else table
+    if settings.id:
+        table = _merged(table, [named(table.columns, n, "id") for n in settings.id])
+
+    shapes = np.array(table.geometry.array)
+    is_single = shapely.get_num_geometries(shapes) == 1
+    shapes[is_single] = shapely.get_geometry(shapes[is_single], 0)
+    shapes[shapely.is_empty(shapes)] = None
+    table[table.active_geometry_name] = from_shapely(shapes, table.crs)
+    table = _with_our_types(table)
+    return table.set_index(ROW_LABEL).rename_axis(None) if ROW_LABEL in table else table
+
+
+def _merged(table: GeoDataFrame, ids: list[str]) -> GeoDataFrame:
+    """Make the lines that share an id the parts of one track."""
+    keys = table[ids].apply(as_text)
+    if not keys.duplicated().any():
+        return table
+    track = track_codes(keys)
+    order = np.argsort(track, kind="stable")
+    table, keys, track = table.iloc[order], keys.iloc[order], track[order]
+    first = np.flatnonzero(np.diff(track, prepend=-1))
+    parts, row = shapely.get_parts(table.geometry.array, return_index=True)
+    shapes = np.full(len(first), None, dtype=object)
+    shapely.multilinestrings(parts, indices=track[row], out=shapes)
+    others = table.drop(columns=[*ids, table.active_geometry_name])
+    columns = {name: ordinary_text(keys[name].iloc[first]).array for name in ids}
+    columns |= constant_columns(others, track)
+    return GeoDataFrame(columns, geometry=shapes, crs=table.crs)
+
+
+def _with_our_types(table: GeoDataFrame) -> GeoDataFrame:
+    """Restore the columns of ours that a format could hold only as text or floats."""
+    for name, values in table.items():
+        with contextlib.suppress(ValueError, TypeError):  # then it is the user's own
+            if str(name).endswith("depth_rank"):
+                table[name] = values.astype("Int64")
+            elif str(name).endswith(_FLAGS) and values.isin([0, 1]).all():
+                table[name] = values.astype(bool)
+            elif name in ("start", "end") and "n_fixes" in table and is_text(values):
+                table[name] = pd.to_datetime(values, format="ISO8601", utc=True)
+    return table

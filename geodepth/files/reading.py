@@ -1,0 +1,170 @@
+"""`read_tracks`: from files to one row per track."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from geodepth.errors import InputError, InputTypeError
+from geodepth.files.assembly import assemble
+from geodepth.files.columns import by_plain_name, find_position, find_time, plain
+from geodepth.files.identity import is_id_name
+from geodepth.files.lines import finish_lines, holds_tracks
+from geodepth.files.settings import Settings
+from geodepth.files.sources import Source, blaming, open_path
+
+PathLike = str | os.PathLike[str]
+
+
+def read_tracks(
+    path: PathLike | Iterable[PathLike],
+    *,
+    id: Any = None,
+    time: Any = None,
+    x: Any = None,
+    y: Any = None,
+    crs: Any = None,
+    layer: str | None = None,
+    max_gap: Any = None,
+    max_speed: float | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+) -> GeoDataFrame:
+    """Read lines or fixes, and give one row per track.
+
+    Columns are found by their usual names. Where a file is ambiguous, the error names
+    the option that settles it. docs/files.md lists formats, names and limits.
+
+    Parameters
+    ----------
+    path : path or list of paths
+        Files, folders or archives.
+    id : label or list of labels, optional
+        The columns that name the track. With `[]`, each file is one track.
+    time : label or list of labels, optional
+        The time column, or date and time. With `[]`, rows are in order of travel.
+    x, y : label, optional
+        The longitude and latitude columns, or easting and northing.
+    crs : CRS or "planar", optional
+        The CRS that the positions are in. It overrides the file's own.
+    layer : str, optional
+        The layer, KML folder or sheet to read.
+    max_gap : str or timedelta, optional
+        Split a track at longer pauses, such as "4h". The pieces are numbered in `part`.
+    max_speed : float, optional
+        Drop fixes that would take more than this to reach, in metres per second.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is in February. Needed only if no date in the file tells.
+    encoding : str, optional
+        The encoding of a text file that is not UTF-8, UTF-16 or Windows-1252.
+
+    Returns
+    -------
+    GeoDataFrame
+        Lines keep their rows and columns. Fixes give the id columns, as text; columns
+        that are constant within every track; and `start`, `end` and `n_fixes`.
+
+    Examples
+    --------
+    >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+    >>> len(flights), list(flights.columns)
+    (65, ['flight_id', 'route', 'start', 'end', 'n_fixes', 'geometry'])
+    """
+    settings = Settings(
+        id, time, x, y, crs, max_gap, max_speed, dayfirst, layer, encoding
+    )
+    sources = [
+        source for one in _paths(path) for source in open_path(one, str(one), settings)
+    ]
+    alike: dict[Any, list[Source]] = {}
+    for source in sources:
+        with blaming(source.name):
+            alike.setdefault(_layout(source.table, settings), []).append(source)
+    tables = [_tracks_of(group, len(sources) > 1, settings) for group in alike.values()]
+    tracks = tables[0] if len(tables) == 1 else _stacked(tables)
+    settings.report.warn()
+    return tracks
+
+
+def _paths(path: Any) -> list[Path]:
+    many = (
+        list(path)
+        if np.iterable(path) and not isinstance(path, str | bytes)
+        else [path]
+    )
+    if isinstance(path, pd.DataFrame) or not all(
+        isinstance(p, str | os.PathLike) for p in many
+    ):
+        raise InputTypeError(
+            "read_tracks takes a path or a list of paths. "
+            "For a table in memory, use tracks_from_points."
+        )
+    if not many:
+        raise InputError("The list of files is empty.")
+    return list(dict.fromkeys(Path(one).expanduser() for one in many))
+
+
+def _layout(table: pd.DataFrame, settings: Settings) -> tuple[Any, ...]:
+    """Tables with one layout are read as one, so that a track may span files."""
+    crs = getattr(table, "crs", None) if isinstance(table, GeoDataFrame) else None
+    if holds_tracks(table):
+        return "lines", crs
+    position = (
+        None if isinstance(table, GeoDataFrame) else find_position(table, settings)
+    )
+    used = () if position is None else position.columns
+    times = (
+        () if position and position.kind == "segments" else find_time(table, settings)
+    )
+    ids = sorted(plain(name) for name in table if is_id_name(name))
+    return crs, *map(plain, (*used, *times)), *ids
+
+
+def _tracks_of(
+    sources: list[Source], name_files: bool, settings: Settings
+) -> GeoDataFrame:
+    names = [source.name for source in sources]
+    tables = [source.table for source in sources]
+    files = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    with blaming(names[0] + " and others" * (len(names) > 1)):
+        if not holds_tracks(tables[0]):
+            table = _stacked([_index_as_columns(table) for table in tables])
+            return assemble(table, files, names if name_files else [], settings)
+        table = _stacked(tables)
+        if name_files and "file" not in table:
+            table.insert(0, "file", np.array(names, dtype=object)[files])
+        return finish_lines(table, settings)
+
+
+def _index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    levels = [name for name in table.index.names if name and name not in table]
+    return table.reset_index(levels) if levels else table
+
+
+def _stacked(tables: list[Any]) -> Any:
+    """All the rows, with the first table's CRS and spelling of the names."""
+    first, *others = tables
+    if not others:
+        return first
+    spelling, aligned = by_plain_name(first.columns), [first]
+    for table in others:
+        if isinstance(first, GeoDataFrame):
+            table = _in_crs_of(first, table)
+        new = [name for name in table if name not in first and plain(name) in spelling]
+        renames = {
+            n: spelling[plain(n)] for n in new if spelling[plain(n)] not in table
+        }
+        aligned.append(table.rename(columns=renames))
+    return pd.concat([_index_as_columns(table) for table in aligned], ignore_index=True)
+
+
+def _in_crs_of(first: GeoDataFrame, table: GeoDataFrame) -> GeoDataFrame:
+    if (first.crs is None) != (table.crs is None):
+        raise InputError("Some of the files name no CRS. Give it with crs=.")
+    if table.active_geometry_name != first.active_geometry_name:
+        table = table.rename_geometry(first.active_geometry_name)
+    return table if table.crs == first.crs else table.to_crs(first.crs)

@@ -1,0 +1,97 @@
+"""The options of one read, and the account of what it left out."""
+
+import codecs
+from collections import Counter
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from geodepth.errors import InputError, InputTypeError, warn
+from geodepth.frames.plane import parse_crs
+from geodepth.options import check_number
+
+PLANAR = "planar"
+
+
+class NoTracksError(InputError):
+    """A sound file that holds something else. In a folder it is passed over."""
+
+
+@dataclass
+class Report:
+    """Collects what a read dropped or assumed, for one warning at its end."""
+
+    dropped: Counter[str] = field(default_factory=Counter)
+    remarks: list[str] = field(default_factory=list)
+
+    def warn(self) -> None:
+        counts = [f"{count:,} {what}" for what, count in self.dropped.items() if count]
+        sentences = [f"Dropped {', '.join(counts)}."] if counts else []
+        if sentences or self.remarks:
+            warn(" ".join(sentences + list(dict.fromkeys(self.remarks))))
+
+
+@dataclass
+class Settings:
+    """See `read_tracks` for their meaning."""
+
+    id: Any = None
+    time: Any = None
+    x: Any = None
+    y: Any = None
+    crs: Any = None
+    max_gap: Any = None
+    max_speed: float | None = None
+    dayfirst: bool | None = None
+    layer: str | None = None
+    encoding: str | None = None
+    report: Report = field(default_factory=Report)
+
+    def __post_init__(self) -> None:
+        if self.id is not None:
+            self.id = list(self.id) if isinstance(self.id, list | tuple) else [self.id]
+        if (self.x is None) != (self.y is None):
+            raise InputError("Give x= and y= together.")
+        if self.crs is not None and not self.is_planar:
+            self.crs = parse_crs(self.crs)
+        if self.max_gap is not None:
+            self.max_gap = _duration(self.max_gap)
+        if self.max_speed is not None:
+            check_number("max_speed", self.max_speed, above=0)
+        if self.dayfirst not in (None, True, False):
+            raise InputTypeError(
+                f"dayfirst must be True or False, not {self.dayfirst!r}."
+            )
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+        except (LookupError, TypeError) as error:
+            raise InputError(
+                f"encoding={self.encoding!r} is not known. Try 'cp1252' or 'shift_jis'."
+            ) from error
+
+    @property
+    def is_planar(self) -> bool:
+        return isinstance(self.crs, str) and self.crs == PLANAR
+
+    @property
+    def needs_times(self) -> bool:
+        return self.max_gap is not None or self.max_speed is not None
+
+    def crs_or(self, declared: Any) -> Any:
+        """The CRS of the positions: the user's word beats the file's."""
+        return None if self.is_planar else declared if self.crs is None else self.crs
+
+
+def _duration(value: Any) -> pd.Timedelta:
+    message = f"max_gap must be a duration with a unit, such as '4h', not {value!r}."
+    if isinstance(value, Real) or str(value).replace(".", "").strip().isdigit():
+        raise InputError(message)
+    try:
+        duration = pd.Timedelta(value)
+    except (ValueError, TypeError) as error:
+        raise InputError(message) from error
+    if not duration > pd.Timedelta(0):
+        raise InputError(message)
+    return duration
