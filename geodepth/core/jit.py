@@ -33,11 +33,6 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
 
 
-def vectorised_sum(function: Function) -> Function:
-    """Compile a loop whose sum may be reordered, so that it runs in SIMD lanes."""
-    return cast(Function, numba.njit(fastmath={"reassoc"}, **_INTERNAL)(function))
-
-
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep the machine code on disk."""
     compiled = numba.njit(no_cfunc_wrapper=True, **_SHARED)(function)
@@ -90,3 +85,24 @@ def _fma(_context: Any, a: Any, b: Any, c: Any) -> Any:
 
 # a * b + c with a single rounding
 fma = cast(Callable[[float, float, float], float], _fma)
+
+
+@inlined
+def lesser(a: float, b: float) -> float:
+    """`min` in one instruction; the built-in spends several on NaN."""
+    return a if a < b else b
+
+
+@inlined
+def greater(a: float, b: float) -> float:
+    return a if a > b else b
+
+
+@inlined
+def signed(index: Any) -> int:
+    """Widen an index that is stored unsigned.
+
+    Stored so, it spares every look-up the test for a negative index. But numba would
+    turn sums of unsigned and signed numbers into floats.
+    """
+    return index + 0

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from geodepth.core.curves import owners, offsets
+from geodepth.core.curves import offsets, owners
 from geodepth.frames.geodesics import wrap
 
 

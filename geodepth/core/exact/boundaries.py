@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.jit import Record, inlined
+from geodepth.core.jit import Record, inlined, signed
 
 PIECE = np.dtype(
     [("until", "f8"), ("x", "f8"), ("y", "f8"), ("order", "f8"), ("slope", "f8")]
@@ -22,7 +22,7 @@ BOUNDARY = np.dtype(
     [
         ("since", "f8"),
         ("until", "f8"),
-        ("first_piece", "i4"),
+        ("first_piece", "u4"),
         ("sense", "i1"),  # +1 at the anticlockwise edge of its wedge, -1 at the other
         ("side", "i1"),
     ],
@@ -30,7 +30,7 @@ BOUNDARY = np.dtype(
 )
 # Caps that last the whole segment are the common case, and are only counted.
 TALLY = np.dtype(
-    [("pieces", "i8"), ("boundaries", "i8"), ("left_caps", "i8"), ("right_caps", "i8")]
+    [("pieces", "u4"), ("boundaries", "u4"), ("left_caps", "i8"), ("right_caps", "i8")]
 )
 CAP_PIECE = 0
 CAP_ORDER = 1e200
@@ -109,7 +109,16 @@ def add_caps(
 @inlined
 def piece_after(boundaries: Boundaries, boundary: Record, time: float) -> int:
     """The piece that a boundary rests on just after a time before its end."""
-    piece = np.int64(boundary.first_piece)
+    piece = np.uint32(boundary.first_piece)
     while boundaries.pieces[piece].until <= time:
-        piece += 1
-    return int(piece)
+        piece = np.uint32(piece + 1)
+    return signed(piece)
+
+
+@inlined
+def piece_until(boundaries: Boundaries, boundary: Record, time: float) -> int:
+    """The piece that a boundary rests on just before a time."""
+    piece = np.uint32(boundary.first_piece)
+    while boundaries.pieces[piece].until < time:
+        piece = np.uint32(piece + 1)
+    return signed(piece)

@@ -13,7 +13,6 @@ import numpy as np
 from geodepth.core.curves import ON_TRACK, Curves, offsets, owners
 from geodepth.core.exact.view import (
     View,
-    cross,
     locate,
     squared_distance_to_chord,
 )
@@ -108,39 +107,23 @@ def _measure_radii(chains: Chains, stack: np.ndarray) -> None:
 
 @kernel
 def edges_near(
-    chains: Chains, part: int, view: View, stack: np.ndarray, edges: np.ndarray
-) -> tuple[int, float]:
-    """List, in order, the edges of a part that may touch the query segment.
-
-    Returns their number, and a lower bound on the distance to the part.
-    """
-    count, clearance = 0, math.inf
-    top = push_root(chains, part, stack)
+    chains: Chains, part: int, point: View, stack: np.ndarray, edges: np.ndarray
+) -> int:
+    """List, in order, the edges of a part that may pass through a point."""
+    count, top = 0, push_root(chains, part, stack)
     while top:
         top -= 1
         first, last = stack[top, 0], stack[top, 1]
-        radius = radius_of(chains, first, last)
-        gap = _gap_to_chord(view, chains.xy, first, last) - radius
-        # Looking inside a capsule that is barely missed buys a better bound.
-        if last - first > 1 and gap <= radius:
-            top = push_halves(stack, top, first, last)
+        ax, ay = locate(point, chains.xy, first)
+        bx, by = locate(point, chains.xy, last)
+        if (
+            squared_distance_to_chord(ax, ay, bx, by)
+            > radius_of(chains, first, last) ** 2
+        ):
             continue
-        clearance = min(clearance, gap)
-        if gap <= 0:
+        if last - first > 1:
+            top = push_halves(stack, top, first, last)
+        else:
             edges[count] = first
             count += 1
-    return count, clearance
-
-
-@inlined
-def _gap_to_chord(view: View, xy: np.ndarray, first: int, last: int) -> float:
-    """The widest gap between segment and chord along three separating axes."""
-    ax, ay = locate(view, xy, first)
-    bx, by = locate(view, xy, last)
-    sideways = max(min(ay, by), -max(ay, by))
-    lengthways = max(min(ax, bx) - view.length, -max(ax, bx))
-    from_start = cross(ax, ay, bx, by)
-    from_end = from_start - view.length * (by - ay)
-    across_chord = max(min(from_start, from_end), -max(from_start, from_end))
-    chord = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
-    return max(sideways, lengthways, across_chord / (chord + MARGIN))
+    return count

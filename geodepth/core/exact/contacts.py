@@ -12,6 +12,7 @@ import numpy as np
 from geodepth.core.curves import ON_TRACK
 from geodepth.core.exact.boundaries import Boundaries, add_boundary, add_caps, add_piece
 from geodepth.core.exact.capsules import Chains
+from geodepth.core.exact.edge_index import NO_EDGE
 from geodepth.core.exact.tangents import (
     SURROUNDED,
     Search,
@@ -49,12 +50,13 @@ def new_contacts(search: Search) -> Contacts:
 
 @kernel
 def find_contacts(
-    xy: np.ndarray, edges: np.ndarray, view: View, spans: np.ndarray
+    xy: np.ndarray, edge: int, following: np.ndarray, view: View, spans: np.ndarray
 ) -> int:
-    """List, in order and merged, where the query lies on any of these edges."""
+    """List, in order and merged, where the query lies on a linked list of edges."""
     count = 0
-    for edge in edges:
+    while edge != NO_EDGE:
         start, end = _contact(xy, edge, view)
+        edge = following[edge]
         if start <= end:
             slot = count
             while slot and spans[slot - 1, 0] > start:

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
-from geodepth.core.jit import inlined, kernel
+from geodepth.core.exact.elementary import log1p, upper_angle
+from geodepth.core.jit import greater, inlined, kernel, lesser
 
-SPAN = np.dtype([("since", "f8"), ("until", "f8"), ("boundary", "i8")])
+SPAN = np.dtype([("since", "f8"), ("until", "f8"), ("boundary", "u4")], align=True)
 _BATCH = 512
 
 
@@ -31,26 +32,29 @@ class Integral(NamedTuple):
 def new_integral(room: int) -> Integral:
     return Integral(
         np.empty(room, SPAN),
-        np.zeros(room, np.int64),
-        np.zeros(1, np.int64),
-        np.empty((4, _BATCH)),
+        np.zeros(room, np.uint32),
+        np.zeros(1, np.uint32),
+        np.empty((4, _BATCH + 8)),
     )
 
 
 @inlined
-def include(integral: Integral, boundary: int, since: float, until: float) -> None:
-    """Note that a boundary counts for a while; spans that meet become one."""
+def include(
+    integral: Integral, boundary: int, since: float, until: float, counts: bool
+) -> None:
+    """Note a span of time if the boundary counts in it; spans that meet become one."""
     count = integral.count[0]
     if since > 0 and integral.latest[boundary] < count:
         span = integral.spans[integral.latest[boundary]]
         if span.boundary == boundary and span.until == since:
-            span.until = until
+            span.until = until if counts else since
             return
     if count == len(integral.spans):
         raise OutOfRoomError
+    # Written either way, since a branch on `counts` would be a coin toss.
     span = integral.spans[count]
     span.boundary, span.since, span.until = boundary, since, until
-    integral.latest[boundary], integral.count[0] = count, count + 1
+    integral.latest[boundary], integral.count[0] = count, count + counts
 
 
 @kernel
@@ -59,11 +63,12 @@ def mean_depth(boundaries: Boundaries, integral: Integral, length: float) -> flo
     terms, total, waiting = integral.terms, 0.0, 0
     for span in integral.spans[: integral.count[0]]:
         boundary = boundaries.items[span.boundary]
-        since, until = max(span.since, boundary.since), min(span.until, boundary.until)
+        since = greater(span.since, boundary.since)
+        until = lesser(span.until, boundary.until)
         index = piece_after(boundaries, boundary, since)
         while since < until:
             piece = boundaries.pieces[index]
-            end = max(since, min(piece.until, until))
+            end = greater(since, lesser(piece.until, until))
             flip = -1.0 if piece.y < 0 else 1.0  # angles are taken modulo π
             terms[0, waiting] = flip * (piece.x - since * length)
             terms[1, waiting] = flip * (piece.x - end * length)
@@ -80,10 +85,11 @@ def mean_depth(boundaries: Boundaries, integral: Integral, length: float) -> flo
 
 @kernel
 def _sum_terms(terms: np.ndarray, count: int) -> float:
+    for index in range(count):  # vectorised, as a running sum would not be
+        terms[3, index] *= mean_angle(terms[0, index], terms[1, index], terms[2, index])
     total = 0.0
     for index in range(count):
-        angle = mean_angle(terms[0, index], terms[1, index], terms[2, index])
-        total += terms[3, index] * angle
+        total += terms[3, index]
     return total
 
 
@@ -97,7 +103,7 @@ def mean_angle(first_x: float, last_x: float, y: float) -> float:
     swap = abs(first_x) < abs(last_x)
     near, far = (first_x, last_x) if swap else (last_x, first_x)
     step = far - near
-    swept = math.atan2(y * abs(step), near * far + y * y)
-    growth = math.log1p(step * (far + near) / (near * near + y * y))
-    correction = 0.5 * y * growth / step - near * swept / abs(step)
-    return math.atan2(y, far) + (correction if step != 0 else 0.0)
+    swept = upper_angle(y * abs(step), near * far + y * y)
+    growth = log1p(step * (far + near) / (near * near + y * y))
+    correction = (0.5 * y * growth - near * math.copysign(swept, step)) / step
+    return upper_angle(y, far) + (correction if step != 0 else 0.0)

@@ -12,33 +12,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
+from geodepth.core.exact.boundaries import (
+    Boundaries,
+    OutOfRoomError,
+    piece_after,
+    piece_until,
+)
 from geodepth.core.exact.integral import Integral, include
-from geodepth.core.exact.ordering import LINE, advance, enlist, is_present
-from geodepth.core.jit import Record, fma, inlined, kernel
+from geodepth.core.exact.swaps import (
+    Swaps,
+    add_lines,
+    fingerprint,
+    forget_lines,
+    history_of,
+)
+from geodepth.core.jit import fma, greater, inlined, kernel, lesser
 
-_FEW_LINES = 12
+_FEW_UNSETTLED = 16
+_FEW_VERTICES = 12
+_BOUNDARIES_PER_BUCKET = 2
 _SHORTEST_WINDOW = 2.0**-20
 _MOST_ZONES = 16
+_ANGLE_ROUNDING = 1e-9
 
 CELL = np.dtype(
     [
         ("since", "f8"),
         ("until", "f8"),
         ("excess", "i8"),  # from the boundaries left out, which all pass above
+        ("unsettled", "i8"),
         ("first", "i8"),  # its range of members
         ("stop", "i8"),
         ("free", "i8"),  # where members of its sub-cells may be written
     ]
 )
-MEMBER = np.dtype([("boundary", "i4"), ("unsettled", "i4")])
+MEMBER = np.dtype([("boundary", "u4"), ("unsettled", "i4")])
 REACH = np.dtype(
     [
         ("least", "f8"),  # the directions that a boundary passes within the window
         ("greatest", "f8"),
-        ("low", "i4"),  # the same as buckets
-        ("high", "i4"),
-        ("boundary", "i4"),
+        ("low", "u4"),  # the same as buckets
+        ("high", "u4"),
+        ("boundary", "u4"),
+        ("side", "i1"),
         ("step", "i1"),  # what it adds to the excess below it
         ("lasts", "?"),  # through the whole window
         ("unsettled", "?"),
@@ -63,7 +79,6 @@ class Partition(NamedTuple):
     members: np.ndarray
     reaches: np.ndarray
     buckets: np.ndarray
-    lines: np.ndarray
 
 
 def new_partition(room: int) -> Partition:
@@ -73,13 +88,12 @@ def new_partition(room: int) -> Partition:
         np.empty(8 * room, MEMBER),
         np.empty(room, REACH),
         np.empty(room + 3, BUCKET),
-        np.empty(room, LINE),
     )
 
 
 @kernel
 def select_boundaries(
-    boundaries: Boundaries, work: Partition, integral: Integral
+    boundaries: Boundaries, work: Partition, swaps: Swaps, integral: Integral
 ) -> None:
     """Pass to the integral every span of time in which a boundary counts."""
     tally = boundaries.tally[0]
@@ -88,6 +102,7 @@ def select_boundaries(
     root = work.cells[0]
     root.since, root.until, root.excess = 0.0, 1.0, tally.left_caps - tally.right_caps
     root.first, root.stop, root.free = 0, tally.boundaries, tally.boundaries
+    root.unsettled = tally.boundaries
 
     top = 1
     while top:
@@ -95,15 +110,19 @@ def select_boundaries(
         cell = work.cells[top]
         window, excess, free = (cell.since, cell.until), cell.excess, cell.free
         members = work.members[cell.first : cell.stop]
-        count, distinct = _measure(boundaries, members, window, work.reaches)
-        reaches = work.reaches[:count]
-        if distinct <= _FEW_LINES or window[1] - window[0] <= _SHORTEST_WINDOW:
-            _sweep(boundaries, reaches, window, excess, work.lines[:count], integral)
-            continue
-        buckets = work.buckets[: count + 3]
-        _bound_excess(reaches, excess, buckets)
-        _settle(boundaries, reaches, window, buckets, integral)
-        top = _push_zones(work, top, reaches, buckets, window, excess, free)
+        if (
+            cell.unsettled > _FEW_UNSETTLED
+            and cell.until - cell.since > _SHORTEST_WINDOW
+        ):
+            count, vertices = _measure(boundaries, members, window, work.reaches)
+            if vertices > _FEW_VERTICES:
+                reaches = work.reaches[:count]
+                buckets = work.buckets[: count // _BOUNDARIES_PER_BUCKET + 3]
+                _bound_excess(reaches, excess, buckets)
+                _settle(reaches, window, buckets, integral)
+                top = _push_zones(work, top, reaches, buckets, window, excess, free)
+                continue
+        _follow_swaps(boundaries, members, window, excess, swaps, integral)
 
 
 @inlined
@@ -113,42 +132,39 @@ def _measure(
     window: tuple[float, float],
     reaches: np.ndarray,
 ) -> tuple[int, int]:
-    """Find the reach of the members present; count them, and roughly their lines.
+    """Find the reach of the members present; count them, and roughly their vertices.
 
     Tracks that share a vertex give equal lines, which no halving would part.
     """
-    count, distinct, seen = 0, 0, 0
+    count, vertices, seen = 0, 0, 0
     for member in members:
         boundary = boundaries.items[member.boundary]
-        since, until = max(window[0], boundary.since), min(window[1], boundary.until)
+        since = greater(window[0], boundary.since)
+        until = lesser(window[1], boundary.until)
         if since >= until:
             continue
         reach = reaches[count]
         count += 1
         reach.boundary, reach.unsettled = member.boundary, member.unsettled
-        reach.step = boundary.sense * boundary.side
+        reach.side, reach.step = boundary.side, boundary.sense * boundary.side
         reach.lasts = (since == window[0]) & (until == window[1])
-        index = piece_after(boundaries, boundary, since)
-        fingerprint = 1 << (np.int64(boundaries.pieces[index].x) % 61)
-        distinct += not seen & fingerprint
-        seen |= fingerprint
-        least, greatest = math.inf, -math.inf
-        while since < until:
-            piece = boundaries.pieces[index]
-            end = max(since, min(piece.until, until))
-            # One rounding keeps these in the order that the sweep would find.
-            first = fma(piece.slope, since, piece.order)
-            last = fma(piece.slope, end, piece.order)
-            least, greatest = min(least, first, last), max(greatest, first, last)
-            since, index = end, index + 1
-        reach.least, reach.greatest = _squash(least), _squash(greatest)
-    return count, distinct
+        first = boundaries.pieces[piece_after(boundaries, boundary, since)]
+        last = boundaries.pieces[piece_until(boundaries, boundary, until)]
+        # A boundary turns one way only, so its ends give its reach.
+        start = _squash(fma(first.slope, since, first.order))
+        end = _squash(fma(last.slope, until, last.order))
+        reach.least = lesser(start, end) - _ANGLE_ROUNDING
+        reach.greatest = greater(start, end) + _ANGLE_ROUNDING
+        if vertices <= _FEW_VERTICES:
+            bit = 1 << (fingerprint(first) & 63)
+            vertices, seen = vertices + (not seen & bit), seen | bit
+    return count, vertices
 
 
 @inlined
 def _squash(order: float) -> float:
-    """Map into [-1, 1], about evenly in angle, and never out of order."""
-    return math.copysign(1 - 1 / (1 + abs(order)), order)
+    """Map into [-1, 1], about evenly in angle."""
+    return order / (1 + abs(order))
 
 
 @inlined
@@ -156,16 +172,18 @@ def _bound_excess(reaches: np.ndarray, excess: int, buckets: np.ndarray) -> None
     """Spread buckets over the unsettled boundaries, and bound the excess in each."""
     least, greatest = 1.0, -1.0
     for reach in reaches:
-        if reach.unsettled:
-            least, greatest = min(least, reach.least), max(greatest, reach.greatest)
+        least = lesser(least, reach.least if reach.unsettled else 1.0)
+        greatest = greater(greatest, reach.greatest if reach.unsettled else -1.0)
     last = len(buckets) - 1
-    scale = (last - 2) / max(greatest - least, 1e-18)
+    scale = (last - 2) / greater(greatest - least, _ANGLE_ROUNDING)
     for bucket in buckets:
         bucket.least, bucket.greatest, bucket.zone_to = 0, 0, -1
 
     for reach in reaches:
-        reach.low = int(min(max((reach.least - least) * scale + 1, 0.0), last))
-        reach.high = int(min(max((reach.greatest - least) * scale + 1, 0.0), last))
+        reach.low = lesser(greater((reach.least - least) * scale + 1, 0.0), float(last))
+        reach.high = lesser(
+            greater((reach.greatest - least) * scale + 1, 0.0), float(last)
+        )
         # A step may apply up to `high`, and surely applies below `low`. Bucket 0 holds
         # no unsettled boundary, so it can take what applies nowhere.
         surely = max(reach.low - 1, 0) * reach.lasts
@@ -185,7 +203,6 @@ def _bound_excess(reaches: np.ndarray, excess: int, buckets: np.ndarray) -> None
 
 @inlined
 def _settle(
-    boundaries: Boundaries,
     reaches: np.ndarray,
     window: tuple[float, float],
     buckets: np.ndarray,
@@ -200,8 +217,7 @@ def _settle(
             bucket.zone_to = max(bucket.zone_to, reach.high)
             continue
         reach.unsettled = False
-        if sign * boundaries.items[reach.boundary].side < 0:
-            include(integral, reach.boundary, window[0], window[1])
+        include(integral, reach.boundary, window[0], window[1], sign * reach.side < 0)
 
 
 @inlined
@@ -226,12 +242,14 @@ def _push_zones(
         index = low
         while index <= min(high + joining_gap, len(buckets) - 1):
             high, index = max(high, buckets[index].zone_to), index + 1
-        stop, above = _gather(reaches, low, high, work.members, free)
-        for since, until in ((middle, window[1]), (window[0], middle)):
+        stop, above, unsettled = _gather(reaches, low, high, work.members, free)
+        # A zone that is already small is followed through the whole window.
+        split = middle if unsettled > _FEW_UNSETTLED else window[1]
+        for since, until in ((split, window[1]), (window[0], split)):
             cell = work.cells[top]
             cell.since, cell.until, cell.excess = since, until, excess + above
-            cell.first, cell.stop = free, stop
-            top += 1
+            cell.first, cell.stop, cell.unsettled = free, stop, unsettled
+            top += since < until
         low, free = index, stop
     for cell in work.cells[first_cell:top]:
         cell.free = free
@@ -241,42 +259,45 @@ def _push_zones(
 @inlined
 def _gather(
     reaches: np.ndarray, low: int, high: int, members: np.ndarray, free: int
-) -> tuple[int, int]:
-    """List the boundaries that matter to a zone; sum those that just pass above."""
+) -> tuple[int, int, int]:
+    """List the boundaries that matter to a zone.
+
+    Returns where the list ends, the sum of the steps that just pass above the zone,
+    and the number of unsettled boundaries in it.
+    """
     if free + len(reaches) >= len(members):
         raise OutOfRoomError
-    above = 0
+    above, unsettled = 0, 0
     for reach in reaches:
-        is_above = reach.low > high
+        is_above, is_below = reach.low > high, reach.high < low
         above += reach.step * (is_above & reach.lasts)
-        members[free].boundary = reach.boundary
-        members[free].unsettled = reach.unsettled & (not is_above)
-        free += (reach.high >= low) & (not (is_above & reach.lasts))
-    return free, above
+        is_open = reach.unsettled & (not is_above) & (not is_below)
+        member = members[np.uint32(free)]
+        member.boundary, member.unsettled = reach.boundary, is_open
+        unsettled += is_open
+        free += (not is_below) & (not (is_above & reach.lasts))
+    return free, above, unsettled
 
 
 @inlined
-def _sweep(
+def _follow_swaps(
     boundaries: Boundaries,
-    reaches: np.ndarray,
+    members: np.ndarray,
     window: tuple[float, float],
     excess_above: int,
-    lines: np.ndarray,
+    swaps: Swaps,
     integral: Integral,
 ) -> None:
-    """Settle boundaries by following every swap."""
-    for index in range(len(reaches)):
-        enlist(lines[index], reaches[index].boundary, reaches[index].unsettled)
-    now = window[0]
-    while now < window[1]:
-        until = advance(boundaries, lines, now, window[1])
-        excess = excess_above
-        for line in lines:
-            if not is_present(line):
-                break
-            boundary: Record = boundaries.items[line.boundary]
-            step = boundary.sense * boundary.side
-            if line.note and boundary.side * (2 * excess + step) < 0:
-                include(integral, line.boundary, now, until)
-            excess += step
-        now = until
+    forget_lines(swaps)
+    for member in members:
+        boundary = boundaries.items[member.boundary]
+        step = boundary.sense * boundary.side
+        add_lines(swaps, boundaries, member.boundary, window, step, member.unsettled)
+    for strand in swaps.strands[: swaps.counts[0].strands]:
+        boundary = boundaries.items[strand.boundary]
+        for index in history_of(swaps, strand.line, excess_above):
+            excess = strand.stacked_above + swaps.changes[index].sum
+            # The excess at a boundary is midway between those above and below it.
+            counts = 2 * excess * boundary.side + boundary.sense < 0
+            since, until = swaps.changes[index].time, swaps.changes[index + 1].time
+            include(integral, strand.boundary, since, until, counts)

@@ -14,13 +14,13 @@ from geodepth.core.curves import offsets
 from geodepth.core.exact.capsules import Chains, edges_near
 from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
 from geodepth.core.exact.view import View, cross, locate, view_from
-from geodepth.core.jit import entry, inlined, kernel
+from geodepth.core.jit import entry, inlined, kernel, signed
 from geodepth.core.runner import Runner, slices
 
-SUCCESSOR = np.dtype([("dx", "f8"), ("dy", "f8"), ("bearing", "f8"), ("vertex", "i8")])
+SUCCESSOR = np.dtype([("dx", "f8"), ("dy", "f8"), ("bearing", "f4"), ("vertex", "u4")])
 _VERTICES_PER_CHUNK = 4096
 _SCAN_ALL_UP_TO = 8
-_BEARING_ROUNDING = 1e-14
+_BEARING_ROUNDING = 1e-6
 
 
 class Successors(NamedTuple):
@@ -45,7 +45,9 @@ def build_successors(chains: Chains, runner: Runner) -> Successors:
     for name, values in zip(SUCCESSOR.names or (), (dx, dy, bearings, target)):
         entries[name] = values
     starts = offsets(np.bincount(slots, minlength=2 * len(chains.xy)))
-    return Successors(starts, entries[np.lexsort((bearings, slots))], first_visit)
+    return Successors(
+        starts.astype(np.uint32), entries[np.argsort(4 * slots + bearings)], first_visit
+    )
 
 
 @inlined
@@ -54,7 +56,7 @@ def candidates(
 ) -> tuple[int, int]:
     """The entries that may line up with a vertex, at (x, y) from the view's start."""
     slot = 2 * vertex + (sense > 0)
-    first, stop = successors.starts[slot], successors.starts[slot + 1]
+    first, stop = signed(successors.starts[slot]), signed(successors.starts[slot + 1])
     if stop - first <= _SCAN_ALL_UP_TO or y * (y - view.dy) <= 0:  # bearings wrap
         return first, stop
     before, after = _bearing(x, y), _bearing(x - view.dx, y - view.dy)
@@ -136,7 +138,7 @@ def _passes_through(
     chains: Chains, part: int, view: View, search: Search
 ) -> tuple[int, int]:
     """List the edges through the viewpoint; give their number and its first vertex."""
-    near, _ = edges_near(chains, part, view, search.stack, search.edges)
+    near = edges_near(chains, part, view, search.stack, search.edges)
     passes, earliest = 0, len(chains.xy)
     for index in range(near):
         edge = search.edges[index]

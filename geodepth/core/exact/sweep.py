@@ -12,21 +12,30 @@ from geodepth.core.exact.boundaries import (
     clear,
     new_boundaries,
 )
-from geodepth.core.exact.capsules import MARGIN, Chains, build_chains, edges_near
+from geodepth.core.exact.capsules import Chains, build_chains
 from geodepth.core.exact.contacts import (
     Contacts,
     find_contacts,
     new_contacts,
     trace_wedge,
 )
+from geodepth.core.exact.edge_index import (
+    NO_EDGE,
+    EdgeIndex,
+    NearEdges,
+    build_edge_index,
+    find_near_edges,
+    new_near_edges,
+)
 from geodepth.core.exact.integral import Integral, mean_depth, new_integral
-from geodepth.core.exact.ordering import unite
 from geodepth.core.exact.partition import Partition, new_partition, select_boundaries
 from geodepth.core.exact.successors import Successors, build_successors
+from geodepth.core.exact.swaps import Swaps, new_swaps
 from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
+from geodepth.core.exact.union import unite
 from geodepth.core.exact.view import View, view_along, view_from
 from geodepth.core.exact.walk import FULL, OPEN, UNKNOWN, WEDGE, carry_wedge
-from geodepth.core.jit import Record, entry, inlined, kernel
+from geodepth.core.jit import Record, entry, inlined, kernel, signed
 from geodepth.core.runner import Runner, slices
 
 _PAIRS_PER_CHUNK = 400_000  # of a segment and a part; about 50 ms
@@ -38,11 +47,14 @@ class Reference(NamedTuple):
 
     chains: Chains
     successors: Successors
+    edge_index: EdgeIndex
     unit: float
 
 
 class Workspace(NamedTuple):
     wedges: np.ndarray
+    near: NearEdges
+    swaps: Swaps
     search: Search
     contacts: Contacts
     boundaries: Boundaries
@@ -54,7 +66,9 @@ def prepare(reference: Curves, queries: np.ndarray, runner: Runner) -> Reference
     """Prepare for queries that lie no farther out than these points."""
     unit = grid_unit(reference.xy, queries)
     chains = build_chains(reference, unit)
-    return Reference(chains, build_successors(chains, runner), unit)
+    return Reference(
+        chains, build_successors(chains, runner), build_edge_index(chains), unit
+    )
 
 
 def segment_depths(
@@ -86,6 +100,8 @@ def _sweep_chunk(
     while True:
         work = Workspace(
             np.zeros(parts, WEDGE),
+            new_near_edges(reference.chains),
+            new_swaps(room),
             search,
             new_contacts(search),
             new_boundaries(room),
@@ -112,10 +128,10 @@ def _sweep_segments(
         x, y = ends[index, 0], ends[index, 1]
         if index and (x != ends[index - 1, 2] or y != ends[index - 1, 3]):
             for wedge in work.wedges:
-                wedge.state, wedge.clearance = UNKNOWN, 0.0
+                wedge.state = UNKNOWN
         view = view_along(x, y, ends[index, 2], ends[index, 3])
         _collect_boundaries(reference, members[index], view, work)
-        select_boundaries(work.boundaries, work.partition, work.integral)
+        select_boundaries(work.boundaries, work.partition, work.swaps, work.integral)
         depths[index] = mean_depth(work.boundaries, work.integral, view.length)
 
 
@@ -125,35 +141,30 @@ def _collect_boundaries(
 ) -> None:
     track_starts, tally = reference.chains.track_starts, work.boundaries.tally[0]
     clear(work.boundaries)
+    find_near_edges(reference.edge_index, view, work.near)
     for track in range(len(track_starts) - 1):
         first, stop = track_starts[track], track_starts[track + 1]
         if track == own_track:
             add_caps(work.boundaries, 0.0, 1.0, 1, 2)
             for wedge in work.wedges[first:stop]:
-                wedge.state, wedge.clearance = UNKNOWN, 0.0
+                wedge.state = UNKNOWN
             continue
-        before = tally.boundaries, tally.left_caps, tally.right_caps
+        before = signed(tally.boundaries), tally.left_caps, tally.right_caps
         overlaps = stop - first > 1
         for part in range(first, stop):
             overlaps |= _add_wedge(reference, part, view, work)
         if overlaps:
-            unite(work.boundaries, before, work.partition.lines)
+            unite(work.boundaries, before, work.swaps)
 
 
 @inlined
 def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> bool:
     """Add a part's boundaries. Returns whether its wedge may overlap itself."""
     chains, search, wedge = reference.chains, work.search, work.wedges[part]
-    contact_count = 0
-    wedge.clearance -= view.length + MARGIN
-    if wedge.clearance <= 0:
-        near, wedge.clearance = edges_near(
-            chains, part, view, search.stack, search.edges
-        )
-        if near:
-            edges = search.edges[:near]
-            contact_count = find_contacts(chains.xy, edges, view, work.contacts.spans)
-
+    contact_count, edge = 0, work.near.first[part]
+    if edge != NO_EDGE:
+        following, spans = work.near.following, work.contacts.spans
+        contact_count = find_contacts(chains.xy, edge, following, view, spans)
     if contact_count == 0 and view.length > 0:
         if wedge.state == UNKNOWN:
             _find_wedge(reference, part, view, search, wedge)

@@ -9,17 +9,11 @@ import numpy as np
 from geodepth.core.exact.boundaries import Boundaries, add_boundary, add_caps, add_piece
 from geodepth.core.exact.successors import Successors, candidates
 from geodepth.core.exact.view import View, cross, locate, side_of
-from geodepth.core.jit import Record, inlined
+from geodepth.core.jit import Record, greater, inlined, signed
 
 UNKNOWN, OPEN, FULL = 0, 1, 2
-WEDGE = np.dtype(
-    [
-        ("state", "i8"),
-        ("low", "i8"),  # the tangent points; if FULL, any two vertices 2π apart
-        ("high", "i8"),
-        ("clearance", "f8"),  # how far the query can surely go without a contact
-    ]
-)
+# `low` and `high` are the tangent points; if FULL, any two vertices 2π apart.
+WEDGE = np.dtype([("state", "u4"), ("low", "u4"), ("high", "u4")])
 
 
 @inlined
@@ -41,8 +35,8 @@ def carry_wedge(
 
     tally = boundaries.tally[0]
     before = tally.pieces, tally.boundaries
-    wedge.low, low_side = _walk(xy, successors, wedge.low, -1, view, boundaries)
-    wedge.high, high_side = _walk(xy, successors, wedge.high, 1, view, boundaries)
+    wedge.low, low_side = _walk(xy, successors, signed(wedge.low), -1, view, boundaries)
+    wedge.high, high_side = _walk(xy, successors, signed(wedge.high), 1, view, boundaries)
     half_turns = 1 if low_side != high_side else 2 * (width < 0)
     # The gap is concave in time, so one that is open at both ends never closed.
     if half_turns == 2 and _turn(xy, wedge.low, wedge.high, end_x, end_y) >= 0:
@@ -77,7 +71,7 @@ def _walk(
     time = 0.0
     while True:
         successor, handover = _next_tangent(xy, successors, vertex, sense, side, view)
-        time = max(time, handover)
+        time = greater(time, handover)
         add_piece(boundaries, time, along, left, view.length)
         if successor == vertex:
             return vertex, side

@@ -1,0 +1,183 @@
+"""Follow every swap among a few boundaries.
+
+The boundaries are cut into straight *lines*. For one line at a time, we list when the
+sum of the steps above it changes. Both lines of a pair compute one and the same meeting
+time, so events that coincide, or nearly, cannot make their orders disagree.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
+from geodepth.core.jit import Record, greater, inlined, kernel, lesser, signed
+
+_SLOTS = 256
+# One piece of one boundary. Pieces on the same vertex share a line, stacked in order.
+STRAND = np.dtype([("boundary", "u4"), ("line", "u4"), ("stacked_above", "i4")])
+CHANGE = np.dtype([("time", "f8"), ("sum", "i8")])
+COUNTS = np.dtype([("lines", "u4"), ("strands", "u4"), ("changes", "u4")])
+SINCE, UNTIL, ORDER, SLOPE, STEP, STRANDS, RISES, FALLS = range(8)
+
+
+class Swaps(NamedTuple):
+    """Scratch space."""
+
+    lines: np.ndarray  # one row per field named above, so that loops vectorise
+    history: np.ndarray  # each line's range of changes, once it is known
+    strands: np.ndarray
+    changes: np.ndarray
+    recent: np.ndarray  # a line for each fingerprint
+    counts: np.ndarray  # one record
+
+
+def new_swaps(room: int) -> Swaps:
+    return Swaps(
+        np.empty((FALLS + 1, room + 8)),  # off a power of two, for the cache's sake
+        np.empty((room, 2), np.uint32),
+        np.empty(room, STRAND),
+        np.empty(4 * room, CHANGE),
+        np.zeros(_SLOTS, np.uint32),
+        np.zeros(1, COUNTS),
+    )
+
+
+@inlined
+def fingerprint(piece: Record) -> int:
+    """Eight bits that are alike for pieces on one vertex."""
+    return (int(piece.x + 3 * piece.y) * 0x2545F4914F6CDD1D >> 56) & (_SLOTS - 1)
+
+
+@inlined
+def forget_lines(swaps: Swaps) -> None:
+    counts = swaps.counts[0]
+    counts.lines = counts.strands = counts.changes = 0
+
+
+@inlined
+def add_lines(
+    swaps: Swaps,
+    boundaries: Boundaries,
+    index: int,
+    window: tuple[float, float],
+    step: int,
+    wanted: bool,
+) -> None:
+    """Add a boundary's pieces within a window; if it is wanted, list its strands."""
+    boundary, counts = boundaries.items[index], swaps.counts[0]
+    since, until = greater(window[0], boundary.since), lesser(window[1], boundary.until)
+    next_piece = piece_after(boundaries, boundary, since) if since < until else 0
+    while since < until:
+        piece = boundaries.pieces[next_piece]
+        next_piece += 1
+        end = lesser(piece.until, until)
+        if end <= since:
+            continue
+        if max(counts.lines, counts.strands) == len(swaps.strands):
+            raise OutOfRoomError
+        line = _line_of(swaps, piece, since, end)
+        strand = swaps.strands[counts.strands]
+        strand.boundary, strand.line = index, line
+        strand.stacked_above = swaps.lines[STEP, line]
+        counts.strands += wanted
+        swaps.lines[STEP, line] += step
+        swaps.lines[STRANDS, line] += 1
+        since = end
+
+
+@inlined
+def _line_of(swaps: Swaps, piece: Record, since: float, until: float) -> int:
+    lines, counts, slot = swaps.lines, swaps.counts[0], fingerprint(piece)
+    line = swaps.recent[slot]
+    if (
+        (lines[ORDER, line] == piece.order)
+        & (lines[SLOPE, line] == piece.slope)
+        & (lines[SINCE, line] == since)
+        & (lines[UNTIL, line] == until)
+        & (line < counts.lines)
+    ):
+        return line
+    line = swaps.recent[slot] = counts.lines
+    counts.lines += 1
+    lines[SINCE, line], lines[UNTIL, line] = since, until
+    lines[STEP, line] = lines[STRANDS, line] = 0
+    lines[ORDER, line], lines[SLOPE, line] = piece.order, piece.slope
+    swaps.history[line, 1] = 0
+    return line
+
+
+@inlined
+def history_of(swaps: Swaps, line: int, base: int) -> range:
+    """The changes that give `base` plus the sum above a line, each until the next.
+
+    Only the sign is wanted, so changes that keep well away from zero are left out.
+    """
+    if swaps.history[line, 1] == 0:
+        counts = swaps.counts[0]
+        if counts.changes + 2 * counts.lines + 2 > len(swaps.changes):
+            raise OutOfRoomError
+        swaps.history[line, 0] = counts.changes
+        counts.changes += _list_changes(swaps, signed(line), base)
+        swaps.history[line, 1] = counts.changes
+    return range(signed(swaps.history[line, 0]), swaps.history[line, 1] - 1)
+
+
+@inlined
+def _list_changes(swaps: Swaps, line: int, base: int) -> int:
+    lines, counts = swaps.lines, swaps.counts[0]
+    changes = swaps.changes[counts.changes :]
+    since, until = lines[SINCE, line], lines[UNTIL, line]
+    at_first, gains, losses = _compare(lines, signed(counts.lines), line)
+    at_first += base
+    changes[0].time, changes[0].sum, listed = since, at_first, 1
+    # The line's own strands may add to the sum as well.
+    if max(at_first - losses, -at_first - gains) <= lines[STRANDS, line]:
+        for other in range(signed(counts.lines)):
+            rises, falls = lines[RISES, other], lines[FALLS, other]
+            if (rises > since) | (falls < until):
+                if rises > since:
+                    listed = _insert(changes, listed, rises, int(lines[STEP, other]))
+                if falls < until:
+                    listed = _insert(changes, listed, falls, -int(lines[STEP, other]))
+        for index in range(1, listed):
+            changes[index].sum += changes[index - 1].sum
+    changes[listed].time = until
+    return listed + 1
+
+
+@kernel
+def _compare(lines: np.ndarray, count: int, line: int) -> tuple[int, int, int]:
+    """Find when each line is above this one. Has no branch, and runs in SIMD lanes.
+
+    Returns the sum above it at first, and the totals of its later gains and losses.
+    """
+    since, until = lines[SINCE, line], lines[UNTIL, line]
+    order, slope = lines[ORDER, line], lines[SLOPE, line]
+    at_first, gains, losses = 0, 0, 0
+    for other in range(count):
+        lead, drift = lines[ORDER, other] - order, lines[SLOPE, other] - slope
+        is_ahead = (lead > 0) | ((lead == 0) & (other < line))
+        meeting = -lead / drift if drift != 0 else -1.0 if is_ahead else 2.0
+        rises = greater(greater(lines[SINCE, other], since), meeting if drift >= 0 else 0.0)
+        falls = lesser(lesser(lines[UNTIL, other], until), meeting if drift < 0 else 1.0)
+        step = int(lines[STEP, other]) * (rises < falls)
+        coming, going = step * (rises > since), step * (falls < until)
+        at_first += step - coming
+        gains += max(coming, -going, 0)
+        losses += max(-coming, going, 0)
+        lines[RISES, other] = rises if step else since
+        lines[FALLS, other] = falls if step else until
+    return at_first, gains, losses
+
+
+@inlined
+def _insert(changes: np.ndarray, listed: int, time: float, step: int) -> int:
+    slot = listed
+    while changes[slot - 1].time > time:
+        changes[slot].time, changes[slot].sum = (
+            changes[slot - 1].time,
+            changes[slot - 1].sum,
+        )
+        slot -= 1
+    changes[slot].time, changes[slot].sum = time, step
+    return listed + 1
