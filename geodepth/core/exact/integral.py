@@ -14,71 +14,82 @@ import numpy as np
 
 from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
 from geodepth.core.exact.elementary import log1p, upper_angle
-from geodepth.core.jit import greater, inlined, kernel, lesser
+from geodepth.core.jit import greater, inlined, kernel, lesser, signed
 
-SPAN = np.dtype([("since", "f8"), ("until", "f8"), ("boundary", "u4")], align=True)
+# From `since` to its end, a boundary counts once more (+1) or once less (-1).
+FLIP = np.dtype([("since", "f8"), ("boundary", "u4"), ("change", "i4")])
+COUNTING = np.dtype([("at_first", "?"), ("now", "?")])
 _BATCH = 512
 
 
 class Integral(NamedTuple):
-    """The spans of time in which boundaries count, and scratch space to sum them."""
+    """When each boundary counts, and scratch space to sum the angles."""
 
-    spans: np.ndarray
-    latest: np.ndarray  # for each boundary, where its last span may be
-    count: np.ndarray  # one number
+    counting: np.ndarray
+    flips: np.ndarray
+    flip_count: np.ndarray  # one number
     terms: np.ndarray  # rows of first x, last x, y and weight
 
 
 def new_integral(room: int) -> Integral:
     return Integral(
-        np.empty(room, SPAN),
-        np.zeros(room, np.uint32),
+        np.zeros(room, COUNTING),
+        np.empty(2 * room, FLIP),
         np.zeros(1, np.uint32),
         np.empty((4, _BATCH + 8)),
     )
 
 
 @inlined
-def include(
-    integral: Integral, boundary: int, since: float, until: float, counts: bool
+def note_counting(
+    integral: Integral,
+    boundary: int,
+    since: float,
+    is_new: bool,
+    counts: bool,
+    is_known: bool,
 ) -> None:
-    """Note a span of time if the boundary counts in it; spans that meet become one."""
-    count = integral.count[0]
-    if since > 0 and integral.latest[boundary] < count:
-        span = integral.spans[integral.latest[boundary]]
-        if span.boundary == boundary and span.until == since:
-            span.until = until if counts else since
-            return
-    if count == len(integral.spans):
-        raise OutOfRoomError
-    # Written either way, since a branch on `counts` would be a coin toss.
-    span = integral.spans[count]
-    span.boundary, span.since, span.until = boundary, since, until
-    integral.latest[boundary], integral.count[0] = count, count + counts
+    """Note whether a boundary counts from a time on. Times must not go back.
+
+    `is_known` is an argument because a branch on it would be a coin toss.
+    """
+    state = integral.counting[boundary]
+    if is_new:  # if not known yet, this is noted again
+        state.at_first = state.now = counts
+    elif is_known & (counts != state.now):
+        if integral.flip_count[0] == len(integral.counting):
+            raise OutOfRoomError
+        flip = integral.flips[integral.flip_count[0]]
+        flip.since, flip.boundary, flip.change = since, boundary, 1 if counts else -1
+        state.now = counts
+        integral.flip_count[0] += 1
 
 
 @kernel
 def mean_depth(boundaries: Boundaries, integral: Integral, length: float) -> float:
     """The mean depth along the segment, in tracks. Empties the integral."""
+    tally, count = boundaries.tally[0], signed(integral.flip_count[0])
+    integral.flip_count[0] = 0
+    for index in range(signed(tally.boundaries)):
+        flip = integral.flips[count]
+        flip.since, flip.boundary, flip.change = boundaries.items[index].since, index, 1
+        count += integral.counting[index].at_first
+
     terms, total, waiting = integral.terms, 0.0, 0
-    for span in integral.spans[: integral.count[0]]:
-        boundary = boundaries.items[span.boundary]
-        since = greater(span.since, boundary.since)
-        until = lesser(span.until, boundary.until)
+    for flip in integral.flips[:count]:
+        boundary, since = boundaries.items[flip.boundary], flip.since
         index = piece_after(boundaries, boundary, since)
-        while since < until:
+        while since < boundary.until:
             piece = boundaries.pieces[index]
-            end = greater(since, lesser(piece.until, until))
-            flip = -1.0 if piece.y < 0 else 1.0  # angles are taken modulo π
-            terms[0, waiting] = flip * (piece.x - since * length)
-            terms[1, waiting] = flip * (piece.x - end * length)
-            terms[2, waiting] = flip * piece.y
-            terms[3, waiting] = boundary.sense * (end - since)
+            end = greater(since, lesser(piece.until, boundary.until))
+            upward = math.copysign(1.0, piece.y)  # angles are taken modulo π
+            terms[0, waiting] = upward * (piece.x - since * length)
+            terms[1, waiting] = upward * (piece.x - end * length)
+            terms[2, waiting] = upward * piece.y
+            terms[3, waiting] = flip.change * boundary.sense * (end - since)
             since, index, waiting = end, index + 1, waiting + 1
             if waiting == _BATCH:
                 total, waiting = total + _sum_terms(terms, waiting), 0
-    integral.count[0] = 0
-    tally = boundaries.tally[0]
     total += _sum_terms(terms, waiting)
     return float(min(tally.left_caps, tally.right_caps) + total / math.pi)
 

@@ -1,10 +1,9 @@
 """Find when each boundary bounds the smaller of the two stabbing numbers.
 
-Only then does its angle enter the depth. What decides is the sign of the *excess*,
-left stabbing number minus right, at the boundary. Most swaps of two boundaries leave
-that sign alone, so they are never looked at: the excess is bounded over buckets of
-directions and a window of time, boundaries where it has one sign are settled, and the
-rest are taken up again in halves of the window, until few enough remain to sweep.
+Most swaps of two boundaries change nothing, and are never looked at. A *cell* is a
+window of time and a range of angles. Its boundaries are settled where the excess has
+one sign throughout; each zone of those left open is taken up again in two halves of
+the window, until few enough remain to follow swap by swap.
 """
 
 import math
@@ -18,76 +17,50 @@ from geodepth.core.exact.boundaries import (
     piece_after,
     piece_until,
 )
-from geodepth.core.exact.integral import Integral, include
-from geodepth.core.exact.swaps import (
-    Swaps,
-    add_lines,
-    fingerprint,
-    forget_lines,
-    history_of,
-)
-from geodepth.core.jit import fma, greater, inlined, kernel, lesser
+from geodepth.core.exact.excess import BUCKET, MEMBER, angle_at, bound_excess, settle
+from geodepth.core.exact.integral import Integral, note_counting
+from geodepth.core.exact.swaps import Swaps, add_lines, forget_lines, history_of
+from geodepth.core.jit import Record, greater, inlined, kernel, lesser
 
-_FEW_UNSETTLED = 16
-_FEW_VERTICES = 12
-_BOUNDARIES_PER_BUCKET = 2
+_FEW_OPEN = 16
 _SHORTEST_WINDOW = 2.0**-20
 _MOST_ZONES = 16
-_ANGLE_ROUNDING = 1e-9
+_MEMBERS_PER_BUCKET = 2
 
 CELL = np.dtype(
     [
         ("since", "f8"),
         ("until", "f8"),
+        ("least", "f8"),  # the angles of its open members
+        ("greatest", "f8"),
         ("excess", "i8"),  # from the boundaries left out, which all pass above
-        ("unsettled", "i8"),
-        ("first", "i8"),  # its range of members
+        ("first", "i8"),  # its members, with the open ones first
+        ("bystanders", "i8"),
         ("stop", "i8"),
         ("free", "i8"),  # where members of its sub-cells may be written
-    ]
-)
-MEMBER = np.dtype([("boundary", "u4"), ("unsettled", "i4")])
-REACH = np.dtype(
-    [
-        ("least", "f8"),  # the directions that a boundary passes within the window
-        ("greatest", "f8"),
-        ("low", "u4"),  # the same as buckets
-        ("high", "u4"),
-        ("boundary", "u4"),
-        ("side", "i1"),
-        ("step", "i1"),  # what it adds to the excess below it
-        ("lasts", "?"),  # through the whole window
-        ("unsettled", "?"),
+        ("half", "u4"),  # of its parent's window
+        ("is_small", "?"),
     ],
     align=True,
-)
-BUCKET = np.dtype(
-    [
-        ("least", "i4"),  # bounds on the excess
-        ("greatest", "i4"),
-        ("positive_to", "i4"),  # the last bucket of the streak with excess >= 0
-        ("negative_to", "i4"),
-        ("zone_to", "i4"),  # the last bucket of the unsettled boundaries starting here
-    ]
 )
 
 
 class Partition(NamedTuple):
     """Scratch space."""
 
-    cells: np.ndarray
+    cells: np.ndarray  # a stack, above the cell in hand
     members: np.ndarray
-    reaches: np.ndarray
     buckets: np.ndarray
+    picks: np.ndarray  # the open members of a zone, and its bystanders
 
 
 def new_partition(room: int) -> Partition:
     levels = 2 - int(math.log2(_SHORTEST_WINDOW))
     return Partition(
         np.empty(2 * (_MOST_ZONES + 1) * levels, CELL),
-        np.empty(8 * room, MEMBER),
-        np.empty(room, REACH),
+        np.empty(4 * room, MEMBER),
         np.empty(room + 3, BUCKET),
+        np.empty((2, room + 1), np.uint32),
     )
 
 
@@ -95,209 +68,166 @@ def new_partition(room: int) -> Partition:
 def select_boundaries(
     boundaries: Boundaries, work: Partition, swaps: Swaps, integral: Integral
 ) -> None:
-    """Pass to the integral every span of time in which a boundary counts."""
-    tally = boundaries.tally[0]
-    for index in range(tally.boundaries):
-        work.members[index].boundary, work.members[index].unsettled = index, True
-    root = work.cells[0]
-    root.since, root.until, root.excess = 0.0, 1.0, tally.left_caps - tally.right_caps
-    root.first, root.stop, root.free = 0, tally.boundaries, tally.boundaries
-    root.unsettled = tally.boundaries
-
-    top = 1
-    while top:
+    """Tell the integral when each boundary counts, in order of time."""
+    _fill_root(boundaries, work.cells[1], work.members)
+    cell, top = work.cells[0], 2
+    while top > 1:
         top -= 1
-        cell = work.cells[top]
-        window, excess, free = (cell.since, cell.until), cell.excess, cell.free
+        work.cells[0] = work.cells[top]
         members = work.members[cell.first : cell.stop]
-        if (
-            cell.unsettled > _FEW_UNSETTLED
-            and cell.until - cell.since > _SHORTEST_WINDOW
-        ):
-            count, vertices = _measure(boundaries, members, window, work.reaches)
-            if vertices > _FEW_VERTICES:
-                reaches = work.reaches[:count]
-                buckets = work.buckets[: count // _BOUNDARIES_PER_BUCKET + 3]
-                _bound_excess(reaches, excess, buckets)
-                _settle(reaches, window, buckets, integral)
-                top = _push_zones(work, top, reaches, buckets, window, excess, free)
-                continue
-        _follow_swaps(boundaries, members, window, excess, swaps, integral)
+        if cell.is_small:
+            _follow_swaps(boundaries, members, cell, swaps, integral)
+        else:
+            buckets = work.buckets[: len(members) // _MEMBERS_PER_BUCKET + 3]
+            bound_excess(members, cell, buckets)
+            settle(
+                members[: cell.bystanders - cell.first], cell.since, buckets, integral
+            )
+            top = _push_zones(boundaries, work, top, members, buckets)
 
 
 @inlined
-def _measure(
-    boundaries: Boundaries,
-    members: np.ndarray,
-    window: tuple[float, float],
-    reaches: np.ndarray,
-) -> tuple[int, int]:
-    """Find the reach of the members present; count them, and roughly their vertices.
-
-    Tracks that share a vertex give equal lines, which no halving would part.
-    """
-    count, vertices, seen = 0, 0, 0
-    for member in members:
-        boundary = boundaries.items[member.boundary]
-        since = greater(window[0], boundary.since)
-        until = lesser(window[1], boundary.until)
-        if since >= until:
-            continue
-        reach = reaches[count]
-        count += 1
-        reach.boundary, reach.unsettled = member.boundary, member.unsettled
-        reach.side, reach.step = boundary.side, boundary.sense * boundary.side
-        reach.lasts = (since == window[0]) & (until == window[1])
-        first = boundaries.pieces[piece_after(boundaries, boundary, since)]
-        last = boundaries.pieces[piece_until(boundaries, boundary, until)]
-        # A boundary turns one way only, so its ends give its reach.
-        start = _squash(fma(first.slope, since, first.order))
-        end = _squash(fma(last.slope, until, last.order))
-        reach.least = lesser(start, end) - _ANGLE_ROUNDING
-        reach.greatest = greater(start, end) + _ANGLE_ROUNDING
-        if vertices <= _FEW_VERTICES:
-            bit = 1 << (fingerprint(first) & 63)
-            vertices, seen = vertices + (not seen & bit), seen | bit
-    return count, vertices
-
-
-@inlined
-def _squash(order: float) -> float:
-    """Map into [-1, 1], about evenly in angle."""
-    return order / (1 + abs(order))
-
-
-@inlined
-def _bound_excess(reaches: np.ndarray, excess: int, buckets: np.ndarray) -> None:
-    """Spread buckets over the unsettled boundaries, and bound the excess in each."""
-    least, greatest = 1.0, -1.0
-    for reach in reaches:
-        least = lesser(least, reach.least if reach.unsettled else 1.0)
-        greatest = greater(greatest, reach.greatest if reach.unsettled else -1.0)
-    last = len(buckets) - 1
-    scale = (last - 2) / greater(greatest - least, _ANGLE_ROUNDING)
-    for bucket in buckets:
-        bucket.least, bucket.greatest, bucket.zone_to = 0, 0, -1
-
-    for reach in reaches:
-        reach.low = lesser(greater((reach.least - least) * scale + 1, 0.0), float(last))
-        reach.high = lesser(
-            greater((reach.greatest - least) * scale + 1, 0.0), float(last)
+def _fill_root(boundaries: Boundaries, root: Record, members: np.ndarray) -> None:
+    tally, pieces = boundaries.tally[0], boundaries.pieces
+    root.since, root.until, root.least, root.greatest, root.half = 0, 1, -1, 1, 0
+    root.first, root.excess = 0, tally.left_caps - tally.right_caps
+    root.bystanders = root.stop = root.free = tally.boundaries
+    root.is_small = tally.boundaries <= _FEW_OPEN
+    for index in range(root.stop):
+        boundary, member = boundaries.items[index], members[index]
+        since, until = boundary.since, boundary.until
+        member.angles[0] = angle_at(
+            pieces[piece_after(boundaries, boundary, since)], since
         )
-        # A step may apply up to `high`, and surely applies below `low`. Bucket 0 holds
-        # no unsettled boundary, so it can take what applies nowhere.
-        surely = max(reach.low - 1, 0) * reach.lasts
-        rises = reach.step > 0
-        buckets[surely if rises else reach.high].least += reach.step
-        buckets[reach.high if rises else surely].greatest += reach.step
-
-    lower = upper = excess
-    positive_to = negative_to = last
-    for index in range(last, -1, -1):
-        bucket = buckets[index]
-        lower, upper = lower + bucket.least, upper + bucket.greatest
-        positive_to = positive_to if lower >= 0 else index - 1
-        negative_to = negative_to if upper <= 0 else index - 1
-        bucket.positive_to, bucket.negative_to = positive_to, negative_to
-
-
-@inlined
-def _settle(
-    reaches: np.ndarray,
-    window: tuple[float, float],
-    buckets: np.ndarray,
-    integral: Integral,
-) -> None:
-    for reach in reaches:
-        if not reach.unsettled:
-            continue
-        bucket = buckets[reach.low]
-        sign = (reach.high <= bucket.positive_to) - (reach.high <= bucket.negative_to)
-        if sign == 0:
-            bucket.zone_to = max(bucket.zone_to, reach.high)
-            continue
-        reach.unsettled = False
-        include(integral, reach.boundary, window[0], window[1], sign * reach.side < 0)
+        member.angles[1] = angle_at(
+            pieces[piece_until(boundaries, boundary, until)], until
+        )
+        member.since, member.until, member.boundary = since, until, index
+        member.side, member.step = boundary.side, boundary.sense * boundary.side
 
 
 @inlined
 def _push_zones(
+    boundaries: Boundaries,
     work: Partition,
     top: int,
-    reaches: np.ndarray,
+    members: np.ndarray,
     buckets: np.ndarray,
-    window: tuple[float, float],
-    excess: int,
-    free: int,
 ) -> int:
-    """Push two cells for each group of buckets that holds unsettled boundaries."""
-    first_cell, middle = top, (window[0] + window[1]) / 2
+    """Push cells for each group of buckets that holds open members."""
+    first_cell, free = top, work.cells[0].free
     joining_gap = len(buckets) // _MOST_ZONES
     low = 0
     while low < len(buckets):
-        high = buckets[low].zone_to
+        high = buckets[low].open_to
         if high < 0:
             low += 1
             continue
         index = low
         while index <= min(high + joining_gap, len(buckets) - 1):
-            high, index = max(high, buckets[index].zone_to), index + 1
-        stop, above, unsettled = _gather(reaches, low, high, work.members, free)
-        # A zone that is already small is followed through the whole window.
-        split = middle if unsettled > _FEW_UNSETTLED else window[1]
-        for since, until in ((split, window[1]), (window[0], split)):
-            cell = work.cells[top]
-            cell.since, cell.until, cell.excess = since, until, excess + above
-            cell.first, cell.stop, cell.unsettled = free, stop, unsettled
-            top += since < until
-        low, free = index, stop
+            high, index = max(high, buckets[index].open_to), index + 1
+        zone = work.cells[top]
+        _fill_zone(work, members, (low, high), zone, free)
+        low, free = index, zone.stop
+        top += 1
+        if not zone.is_small:
+            _halve(boundaries, work, top)
+            top += 1
     for cell in work.cells[first_cell:top]:
         cell.free = free
     return top
 
 
 @inlined
-def _gather(
-    reaches: np.ndarray, low: int, high: int, members: np.ndarray, free: int
-) -> tuple[int, int, int]:
-    """List the boundaries that matter to a zone.
+def _fill_zone(
+    work: Partition,
+    members: np.ndarray,
+    buckets: tuple[int, int],
+    zone: Record,
+    free: int,
+) -> None:
+    """Copy the members that matter to some buckets; sum those that just pass above."""
+    cell, picks = work.cells[0], work.picks
+    above = opened = bystanders = 0
+    for index in range(len(members)):
+        member = members[index]
+        is_above, is_below = member.low > buckets[1], member.high < buckets[0]
+        above += member.step * (is_above & member.lasts)
+        is_open = member.is_open & (not is_above) & (not is_below)
+        picks[0, opened] = picks[1, bystanders] = index
+        opened += is_open
+        bystanders += not (is_open | is_below | (is_above & member.lasts))
 
-    Returns where the list ends, the sum of the steps that just pass above the zone,
-    and the number of unsettled boundaries in it.
-    """
-    if free + len(reaches) >= len(members):
+    zone.since, zone.until, zone.excess = cell.since, cell.until, cell.excess + above
+    zone.first, zone.bystanders, zone.stop = (
+        free,
+        free + opened,
+        free + opened + bystanders,
+    )
+    if zone.stop > len(work.members):
         raise OutOfRoomError
-    above, unsettled = 0, 0
-    for reach in reaches:
-        is_above, is_below = reach.low > high, reach.high < low
-        above += reach.step * (is_above & reach.lasts)
-        is_open = reach.unsettled & (not is_above) & (not is_below)
-        member = members[np.uint32(free)]
-        member.boundary, member.unsettled = reach.boundary, is_open
-        unsettled += is_open
-        free += (not is_below) & (not (is_above & reach.lasts))
-    return free, above, unsettled
+    for kind, count in enumerate((opened, bystanders)):
+        for index in picks[kind, :count]:
+            work.members[free] = members[index]
+            angles = work.members[free].angles
+            angles[0], angles[2] = angles[cell.half], angles[cell.half + 1]
+            free += 1
+    is_brief = cell.until - cell.since <= _SHORTEST_WINDOW
+    zone.is_small = is_brief or _few_lines(work.members[zone.first : zone.bystanders])
+
+
+@inlined
+def _few_lines(members: np.ndarray) -> bool:
+    """Tracks that share a vertex give equal lines, which no halving would part."""
+    distinct, seen = 0, 0
+    for member in members if len(members) > _FEW_OPEN else members[:0]:
+        digits = int((member.angles[0] + 3 * member.angles[2]) * 2.0**52)
+        bit = 1 << (digits * 0x2545F4914F6CDD1D >> 58 & 63)
+        distinct, seen = distinct + (not seen & bit), seen | bit
+        if distinct > _FEW_OPEN * 3 // 4:
+            return False
+    return True
+
+
+@inlined
+def _halve(boundaries: Boundaries, work: Partition, top: int) -> None:
+    """Turn the cell below `top` into its later half, and put the earlier at `top`."""
+    work.cells[top] = work.cells[top - 1]
+    earlier, later = work.cells[top], work.cells[top - 1]
+    middle = (earlier.since + earlier.until) / 2
+    earlier.until, earlier.half, later.since, later.half = middle, 0, middle, 1
+    for member in work.members[earlier.first : earlier.stop]:
+        time = lesser(greater(middle, member.since), member.until)
+        piece = piece_until(boundaries, boundaries.items[member.boundary], time)
+        member.angles[1] = angle_at(boundaries.pieces[piece], time)
+    for cell in (earlier, later):
+        least, greatest = 1.0, -1.0
+        for member in work.members[cell.first : cell.bystanders]:
+            start, end = member.angles[cell.half], member.angles[cell.half + 1]
+            least = lesser(least, lesser(start, end))
+            greatest = greater(greatest, greater(start, end))
+        cell.least, cell.greatest = least, greatest
 
 
 @inlined
 def _follow_swaps(
     boundaries: Boundaries,
     members: np.ndarray,
-    window: tuple[float, float],
-    excess_above: int,
+    cell: Record,
     swaps: Swaps,
     integral: Integral,
 ) -> None:
     forget_lines(swaps)
-    for member in members:
-        boundary = boundaries.items[member.boundary]
-        step = boundary.sense * boundary.side
-        add_lines(swaps, boundaries, member.boundary, window, step, member.unsettled)
+    for index, member in enumerate(members):
+        is_open = index < cell.bystanders - cell.first
+        window = cell.since, cell.until
+        add_lines(swaps, boundaries, member.boundary, window, member.step, is_open)
     for strand in swaps.strands[: swaps.counts[0].strands]:
         boundary = boundaries.items[strand.boundary]
-        for index in history_of(swaps, strand.line, excess_above):
-            excess = strand.stacked_above + swaps.changes[index].sum
+        for index in history_of(swaps, strand.line, cell.excess):
+            change = swaps.changes[index]
             # The excess at a boundary is midway between those above and below it.
+            excess = strand.stacked_above + change.sum
             counts = 2 * excess * boundary.side + boundary.sense < 0
-            since, until = swaps.changes[index].time, swaps.changes[index + 1].time
-            include(integral, strand.boundary, since, until, counts)
+            is_new = change.time <= boundary.since
+            note_counting(integral, strand.boundary, change.time, is_new, counts, True)

@@ -13,6 +13,8 @@ from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_aft
 from geodepth.core.jit import Record, greater, inlined, kernel, lesser, signed
 
 _SLOTS = 256
+_LANES = 8
+_TINY = 1e-100
 # One piece of one boundary. Pieces on the same vertex share a line, stacked in order.
 STRAND = np.dtype([("boundary", "u4"), ("line", "u4"), ("stacked_above", "i4")])
 CHANGE = np.dtype([("time", "f8"), ("sum", "i8")])
@@ -33,7 +35,7 @@ class Swaps(NamedTuple):
 
 def new_swaps(room: int) -> Swaps:
     return Swaps(
-        np.empty((FALLS + 1, room + 8)),  # off a power of two, for the cache's sake
+        np.zeros((FALLS + 1, room + _LANES)),
         np.empty((room, 2), np.uint32),
         np.empty(room, STRAND),
         np.empty(4 * room, CHANGE),
@@ -43,7 +45,7 @@ def new_swaps(room: int) -> Swaps:
 
 
 @inlined
-def fingerprint(piece: Record) -> int:
+def _fingerprint(piece: Record) -> int:
     """Eight bits that are alike for pieces on one vertex."""
     return (int(piece.x + 3 * piece.y) * 0x2545F4914F6CDD1D >> 56) & (_SLOTS - 1)
 
@@ -87,7 +89,7 @@ def add_lines(
 
 @inlined
 def _line_of(swaps: Swaps, piece: Record, since: float, until: float) -> int:
-    lines, counts, slot = swaps.lines, swaps.counts[0], fingerprint(piece)
+    lines, counts, slot = swaps.lines, swaps.counts[0], _fingerprint(piece)
     line = swaps.recent[slot]
     if (
         (lines[ORDER, line] == piece.order)
@@ -127,11 +129,13 @@ def _list_changes(swaps: Swaps, line: int, base: int) -> int:
     lines, counts = swaps.lines, swaps.counts[0]
     changes = swaps.changes[counts.changes :]
     since, until = lines[SINCE, line], lines[UNTIL, line]
-    at_first, gains, losses = _compare(lines, signed(counts.lines), line)
+    padded = counts.lines + -signed(counts.lines) % _LANES  # a scalar tail is slow
+    lines[STEP, counts.lines : padded] = 0
+    at_first, leeway = _compare(lines, padded, line)
     at_first += base
     changes[0].time, changes[0].sum, listed = since, at_first, 1
     # The line's own strands may add to the sum as well.
-    if max(at_first - losses, -at_first - gains) <= lines[STRANDS, line]:
+    if abs(at_first) <= leeway + lines[STRANDS, line]:
         for other in range(signed(counts.lines)):
             rises, falls = lines[RISES, other], lines[FALLS, other]
             if (rises > since) | (falls < until):
@@ -146,28 +150,30 @@ def _list_changes(swaps: Swaps, line: int, base: int) -> int:
 
 
 @kernel
-def _compare(lines: np.ndarray, count: int, line: int) -> tuple[int, int, int]:
+def _compare(lines: np.ndarray, count: int, line: int) -> tuple[int, int]:
     """Find when each line is above this one. Has no branch, and runs in SIMD lanes.
 
-    Returns the sum above it at first, and the totals of its later gains and losses.
+    Returns the sum above it at first, and how far that may change.
     """
     since, until = lines[SINCE, line], lines[UNTIL, line]
     order, slope = lines[ORDER, line], lines[SLOPE, line]
-    at_first, gains, losses = 0, 0, 0
+    at_first, leeway = 0, 0
     for other in range(count):
         lead, drift = lines[ORDER, other] - order, lines[SLOPE, other] - slope
-        is_ahead = (lead > 0) | ((lead == 0) & (other < line))
-        meeting = -lead / drift if drift != 0 else -1.0 if is_ahead else 2.0
-        rises = greater(greater(lines[SINCE, other], since), meeting if drift >= 0 else 0.0)
-        falls = lesser(lesser(lines[UNTIL, other], until), meeting if drift < 0 else 1.0)
-        step = int(lines[STEP, other]) * (rises < falls)
-        coming, going = step * (rises > since), step * (falls < until)
-        at_first += step - coming
-        gains += max(coming, -going, 0)
-        losses += max(-coming, going, 0)
+        # Parallel lines meet at an infinite time, and equal ones are put in order.
+        meeting = -(lead if lead != 0 else (line - other - 0.5) * _TINY) / (drift + 0.0)
+        rises = greater(
+            greater(lines[SINCE, other], since), meeting if drift >= 0 else 0.0
+        )
+        falls = lesser(
+            lesser(lines[UNTIL, other], until), meeting if drift < 0 else 1.0
+        )
+        step = int(lines[STEP, other]) if rises < falls else 0
+        at_first += step if rises == since else 0
+        leeway += abs(step) if (rises > since) | (falls < until) else 0
         lines[RISES, other] = rises if step else since
         lines[FALLS, other] = falls if step else until
-    return at_first, gains, losses
+    return at_first, leeway
 
 
 @inlined

@@ -36,7 +36,9 @@ def carry_wedge(
     tally = boundaries.tally[0]
     before = tally.pieces, tally.boundaries
     wedge.low, low_side = _walk(xy, successors, signed(wedge.low), -1, view, boundaries)
-    wedge.high, high_side = _walk(xy, successors, signed(wedge.high), 1, view, boundaries)
+    wedge.high, high_side = _walk(
+        xy, successors, signed(wedge.high), 1, view, boundaries
+    )
     half_turns = 1 if low_side != high_side else 2 * (width < 0)
     # The gap is concave in time, so one that is open at both ends never closed.
     if half_turns == 2 and _turn(xy, wedge.low, wedge.high, end_x, end_y) >= 0:

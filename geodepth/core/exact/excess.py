@@ -1,0 +1,96 @@
+"""Bound the excess over buckets of directions, and settle the boundaries it allows.
+
+The *excess* is the left stabbing number minus the right one. A boundary's angle enters
+the depth only while its own side has the smaller number, so only the sign matters.
+"""
+
+import numpy as np
+
+from geodepth.core.exact.integral import Integral, note_counting
+from geodepth.core.jit import Record, fma, greater, inlined, lesser, signed
+
+_ANGLE_ROUNDING = 1e-9
+
+# A boundary within a window of time.
+MEMBER = np.dtype(
+    [
+        ("angles", "f8", 3),  # at the start, middle and end of the parent's window
+        ("since", "f8"),
+        ("until", "f8"),
+        ("boundary", "u4"),
+        ("low", "u4"),  # the buckets that it passes through
+        ("high", "u4"),
+        ("side", "i1"),
+        ("step", "i1"),  # what it adds to the excess below it
+        ("lasts", "?"),  # through the whole window
+        ("is_open", "?"),  # its sign is still unknown
+    ],
+    align=True,
+)
+BUCKET = np.dtype(
+    [
+        ("bounds", "i4", 2),  # steps in the least and in the greatest excess
+        ("positive_to", "i4"),  # the last bucket of the streak with excess >= 0
+        ("negative_to", "i4"),
+        ("open_to", "i4"),  # the last bucket of the open boundaries that start here
+    ]
+)
+
+
+@inlined
+def angle_at(piece: Record, time: float) -> float:
+    """A stand-in for the angle, which runs from -1 to 1 about as evenly."""
+    order = fma(piece.slope, time, piece.order)
+    return order / (1 + abs(order))
+
+
+@inlined
+def bound_excess(members: np.ndarray, cell: Record, buckets: np.ndarray) -> None:
+    """The first and last bucket take what lies outside the cell's angles."""
+    last = len(buckets) - 1
+    scale = (last - 2) / (cell.greatest - cell.least + 4 * _ANGLE_ROUNDING)
+    origin = cell.least - 2 * _ANGLE_ROUNDING - 1 / scale
+    since, until, half = cell.since, cell.until, cell.half
+    for bucket in buckets:
+        bucket.bounds[0], bucket.bounds[1], bucket.open_to = 0, 0, -1
+
+    for member in members:
+        # A boundary turns one way only, so its two ends give its reach.
+        start, end = member.angles[half], member.angles[half + 1]
+        least = (lesser(start, end) - _ANGLE_ROUNDING - origin) * scale
+        greatest = (greater(start, end) + _ANGLE_ROUNDING - origin) * scale
+        is_present = (member.since < until) & (member.until > since)
+        member.low = lesser(greater(least, 0.0), float(last * is_present))
+        member.high = lesser(greater(greatest, 0.0), float(last * is_present))
+        member.lasts = (member.since <= since) & (member.until >= until)
+        member.is_open = False
+        # Its step may apply up to `high`, and surely applies below `low`.
+        surely = max(member.low - 1, 0) * member.lasts
+        buckets[member.high].bounds[int(member.step > 0)] += member.step
+        buckets[surely].bounds[int(member.step < 0)] += member.step
+
+    lower = upper = cell.excess
+    positive_to = negative_to = last
+    for index in range(last, -1, -1):
+        bucket = buckets[index]
+        lower, upper = lower + bucket.bounds[0], upper + bucket.bounds[1]
+        positive_to = positive_to if lower >= 0 else index - 1
+        negative_to = negative_to if upper <= 0 else index - 1
+        bucket.positive_to, bucket.negative_to = positive_to, negative_to
+
+
+@inlined
+def settle(
+    members: np.ndarray, since: float, buckets: np.ndarray, integral: Integral
+) -> None:
+    """Note the sign where a member's buckets all have one; leave the rest open."""
+    for member in members:
+        high, bucket = signed(member.high), buckets[member.low]
+        if high == 0:  # absent from the window
+            continue
+        sign = (high <= bucket.positive_to) - (high <= bucket.negative_to)
+        member.is_open = sign == 0
+        bucket.open_to = max(bucket.open_to, high if sign == 0 else -1)
+        is_new = since <= member.since
+        counts = sign * member.side < 0
+        note_counting(integral, member.boundary, since, is_new, counts, sign != 0)
