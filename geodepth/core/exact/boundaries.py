@@ -15,9 +15,7 @@ import numpy as np
 
 from geodepth.core.jit import Record, inlined, signed
 
-PIECE = np.dtype(
-    [("until", "f8"), ("x", "f8"), ("y", "f8"), ("order", "f8"), ("slope", "f8")]
-)
+PIECE = np.dtype([("until", "f8"), ("x", "f8"), ("y", "f8")])
 BOUNDARY = np.dtype(
     [
         ("since", "f8"),
@@ -30,10 +28,15 @@ BOUNDARY = np.dtype(
 )
 # Caps that last the whole segment are the common case, and are only counted.
 TALLY = np.dtype(
-    [("pieces", "u4"), ("boundaries", "u4"), ("left_caps", "i8"), ("right_caps", "i8")]
+    [
+        ("length", "f8"),
+        ("pieces", "u4"),
+        ("boundaries", "u4"),
+        ("left_caps", "i8"),
+        ("right_caps", "i8"),
+    ]
 )
 CAP_PIECE = 0
-CAP_ORDER = 1e200
 
 
 class OutOfRoomError(Exception):
@@ -48,29 +51,25 @@ class Boundaries(NamedTuple):
 
 def new_boundaries(room: int) -> Boundaries:
     pieces = np.empty(2 * room, PIECE)
-    pieces[CAP_PIECE] = (1.0, -1.0, 0.0, CAP_ORDER, 0.0)
+    pieces[CAP_PIECE] = (1.0, -1.0, 0.0)  # behind the start: at angle π
     return Boundaries(np.empty(room, BOUNDARY), pieces, np.zeros(1, TALLY))
 
 
 @inlined
-def clear(boundaries: Boundaries) -> None:
+def start_segment(boundaries: Boundaries, length: float) -> None:
     tally = boundaries.tally[0]
-    tally.pieces = CAP_PIECE + 1
+    tally.length, tally.pieces = length, CAP_PIECE + 1
     tally.boundaries = tally.left_caps = tally.right_caps = 0
 
 
 @inlined
-def add_piece(
-    boundaries: Boundaries, until: float, x: float, y: float, length: float
-) -> None:
+def add_piece(boundaries: Boundaries, until: float, x: float, y: float) -> None:
     tally = boundaries.tally[0]
     if tally.pieces == len(boundaries.pieces):
         raise OutOfRoomError
     piece = boundaries.pieces[tally.pieces]
     tally.pieces += 1
-    inverse = 1 / y
     piece.until, piece.x, piece.y = until, x, y
-    piece.order, piece.slope = -x * inverse, length * inverse
 
 
 @inlined

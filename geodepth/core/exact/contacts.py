@@ -200,6 +200,6 @@ def _trace_envelope(
                 ahead[top, 0] = meet
                 ahead[top, 1], ahead[top, 2] = locate(view, chains.xy, between.vertex)
                 continue
-            add_piece(boundaries, meet / view.length, x, y, view.length)
+            add_piece(boundaries, meet / view.length, x, y)
         known_at, x, y, top = next_at, next_x, next_y, top - 1
-    add_piece(boundaries, 1.0, x, y, view.length)
+    add_piece(boundaries, 1.0, x, y)

@@ -4,10 +4,13 @@ The *excess* is the left stabbing number minus the right one. A boundary's angle
 the depth only while its own side has the smaller number, so only the sign matters.
 """
 
+import math
+
 import numpy as np
 
+from geodepth.core.exact.boundaries import Boundaries
 from geodepth.core.exact.integral import Integral, note_counting
-from geodepth.core.jit import Record, fma, greater, inlined, lesser, signed
+from geodepth.core.jit import Record, greater, inlined, lesser, signed
 
 _ANGLE_ROUNDING = 1e-9
 
@@ -38,10 +41,11 @@ BUCKET = np.dtype(
 
 
 @inlined
-def angle_at(piece: Record, time: float) -> float:
-    """A stand-in for the angle, which runs from -1 to 1 about as evenly."""
-    order = fma(piece.slope, time, piece.order)
-    return order / (1 + abs(order))
+def angle_at(boundaries: Boundaries, index: int, time: float) -> float:
+    """A stand-in for a piece's angle, which runs from -1 to 1 about as evenly."""
+    piece = boundaries.pieces[index]
+    behind = time * boundaries.tally[0].length - piece.x
+    return behind / math.copysign(abs(behind) + abs(piece.y), piece.y)
 
 
 @inlined
@@ -66,8 +70,8 @@ def bound_excess(members: np.ndarray, cell: Record, buckets: np.ndarray) -> None
         member.is_open = False
         # Its step may apply up to `high`, and surely applies below `low`.
         surely = max(member.low - 1, 0) * member.lasts
-        buckets[member.high].bounds[int(member.step > 0)] += member.step
-        buckets[surely].bounds[int(member.step < 0)] += member.step
+        buckets[member.high].bounds[np.uint8(member.step > 0)] += member.step
+        buckets[np.uint32(surely)].bounds[np.uint8(member.step < 0)] += member.step
 
     lower = upper = cell.excess
     positive_to = negative_to = last

@@ -66,7 +66,7 @@ def note_counting(
 
 
 @kernel
-def mean_depth(boundaries: Boundaries, integral: Integral, length: float) -> float:
+def mean_depth(boundaries: Boundaries, integral: Integral) -> float:
     """The mean depth along the segment, in tracks. Empties the integral."""
     tally, count = boundaries.tally[0], signed(integral.flip_count[0])
     integral.flip_count[0] = 0
@@ -75,7 +75,7 @@ def mean_depth(boundaries: Boundaries, integral: Integral, length: float) -> flo
         flip.since, flip.boundary, flip.change = boundaries.items[index].since, index, 1
         count += integral.counting[index].at_first
 
-    terms, total, waiting = integral.terms, 0.0, 0
+    terms, length, total, waiting = integral.terms, tally.length, 0.0, 0
     for flip in integral.flips[:count]:
         boundary, since = boundaries.items[flip.boundary], flip.since
         index = piece_after(boundaries, boundary, since)

@@ -24,7 +24,7 @@ from geodepth.core.jit import Record, greater, inlined, kernel, lesser
 
 _FEW_OPEN = 16
 _SHORTEST_WINDOW = 2.0**-20
-_MOST_ZONES = 16
+_MOST_ZONES = 24
 _MEMBERS_PER_BUCKET = 2
 
 CELL = np.dtype(
@@ -88,7 +88,7 @@ def select_boundaries(
 
 @inlined
 def _fill_root(boundaries: Boundaries, root: Record, members: np.ndarray) -> None:
-    tally, pieces = boundaries.tally[0], boundaries.pieces
+    tally = boundaries.tally[0]
     root.since, root.until, root.least, root.greatest, root.half = 0, 1, -1, 1, 0
     root.first, root.excess = 0, tally.left_caps - tally.right_caps
     root.bystanders = root.stop = root.free = tally.boundaries
@@ -97,10 +97,10 @@ def _fill_root(boundaries: Boundaries, root: Record, members: np.ndarray) -> Non
         boundary, member = boundaries.items[index], members[index]
         since, until = boundary.since, boundary.until
         member.angles[0] = angle_at(
-            pieces[piece_after(boundaries, boundary, since)], since
+            boundaries, piece_after(boundaries, boundary, since), since
         )
         member.angles[1] = angle_at(
-            pieces[piece_until(boundaries, boundary, until)], until
+            boundaries, piece_until(boundaries, boundary, until), until
         )
         member.since, member.until, member.boundary = since, until, index
         member.side, member.step = boundary.side, boundary.sense * boundary.side
@@ -199,7 +199,7 @@ def _halve(boundaries: Boundaries, work: Partition, top: int) -> None:
     for member in work.members[earlier.first : earlier.stop]:
         time = lesser(greater(middle, member.since), member.until)
         piece = piece_until(boundaries, boundaries.items[member.boundary], time)
-        member.angles[1] = angle_at(boundaries.pieces[piece], time)
+        member.angles[1] = angle_at(boundaries, piece, time)
     for cell in (earlier, later):
         least, greatest = 1.0, -1.0
         for member in work.members[cell.first : cell.bystanders]:

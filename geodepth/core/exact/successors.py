@@ -14,13 +14,16 @@ from geodepth.core.curves import offsets
 from geodepth.core.exact.capsules import Chains, edges_near
 from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
 from geodepth.core.exact.view import View, cross, locate, view_from
-from geodepth.core.jit import entry, inlined, kernel, signed
+from geodepth.core.jit import entry, inlined, kernel
 from geodepth.core.runner import Runner, slices
 
-SUCCESSOR = np.dtype([("dx", "f8"), ("dy", "f8"), ("bearing", "f4"), ("vertex", "u4")])
+# A step to another vertex, and the range of entries that holds its own successors.
+SUCCESSOR = np.dtype(
+    [("dx", "f8"), ("dy", "f8"), ("bearing", "f8"), ("first", "u4"), ("stop", "u4")]
+)
 _VERTICES_PER_CHUNK = 4096
 _SCAN_ALL_UP_TO = 8
-_BEARING_ROUNDING = 1e-6
+_BEARING_ROUNDING = 1e-14
 
 
 class Successors(NamedTuple):
@@ -36,33 +39,36 @@ def build_successors(chains: Chains, runner: Runner) -> Successors:
     visits, pairs = zip(*runner.map(_pairs_from, chains, chunks))
     first_visit = np.concatenate(visits)
     near, far, sense = np.concatenate(pairs).T
-    far = first_visit[far]
+    near, far = (2 * first_visit[vertex] + (sense > 0) for vertex in (near, far))
     source, target = np.concatenate([near, far]), np.concatenate([far, near])
-    slots = 2 * source + (np.tile(sense, 2) > 0)
-    dx, dy = (chains.xy[target] - chains.xy[source]).T
-    bearings = np.where(dy < 0, dx, -dx) / (np.abs(dx) + np.abs(dy))
-    entries = np.empty(len(slots), SUCCESSOR)
-    for name, values in zip(SUCCESSOR.names or (), (dx, dy, bearings, target)):
-        entries[name] = values
-    starts = offsets(np.bincount(slots, minlength=2 * len(chains.xy)))
-    return Successors(
-        starts.astype(np.uint32), entries[np.argsort(4 * slots + bearings)], first_visit
-    )
+    starts = offsets(np.bincount(source, minlength=2 * len(chains.xy)))
+
+    entries = np.empty(len(source), SUCCESSOR)
+    dx, dy = (chains.xy[target // 2] - chains.xy[source // 2]).T
+    entries["dx"], entries["dy"] = dx, dy
+    entries["bearing"] = np.where(dy < 0, dx, -dx) / (np.abs(dx) + np.abs(dy))
+    entries["first"], entries["stop"] = starts[target], starts[target + 1]
+    order = np.lexsort((entries["bearing"], source))
+    return Successors(starts, entries[order], first_visit)
+
+
+@inlined
+def successors_of(successors: Successors, vertex: int, sense: int) -> tuple[int, int]:
+    slot = 2 * successors.first_visit[vertex] + (sense > 0)
+    return successors.starts[slot], successors.starts[slot + 1]
 
 
 @inlined
 def candidates(
-    successors: Successors, vertex: int, sense: int, x: float, y: float, view: View
+    entries: np.ndarray, first: int, stop: int, x: float, y: float, view: View
 ) -> tuple[int, int]:
-    """The entries that may line up with a vertex, at (x, y) from the view's start."""
-    slot = 2 * vertex + (sense > 0)
-    first, stop = signed(successors.starts[slot]), signed(successors.starts[slot + 1])
+    """Those that may line up with their vertex, at (x, y) from the view's start."""
     if stop - first <= _SCAN_ALL_UP_TO or y * (y - view.dy) <= 0:  # bearings wrap
         return first, stop
     before, after = _bearing(x, y), _bearing(x - view.dx, y - view.dy)
     least, greatest = min(before, after), max(before, after)
-    first = _bisect(successors.entries, first, stop, least - _BEARING_ROUNDING)
-    return first, _bisect(successors.entries, first, stop, greatest + _BEARING_ROUNDING)
+    first = _bisect(entries, first, stop, least - _BEARING_ROUNDING)
+    return first, _bisect(entries, first, stop, greatest + _BEARING_ROUNDING)
 
 
 @inlined

@@ -14,6 +14,7 @@ from geodepth.core.jit import Record, greater, inlined, kernel, lesser, signed
 
 _SLOTS = 256
 _LANES = 8
+_CAP_ORDER = 1e200
 _TINY = 1e-100
 # One piece of one boundary. Pieces on the same vertex share a line, stacked in order.
 STRAND = np.dtype([("boundary", "u4"), ("line", "u4"), ("stacked_above", "i4")])
@@ -28,6 +29,7 @@ class Swaps(NamedTuple):
     lines: np.ndarray  # one row per field named above, so that loops vectorise
     history: np.ndarray  # each line's range of changes, once it is known
     strands: np.ndarray
+    events: np.ndarray  # rows of time and step
     changes: np.ndarray
     recent: np.ndarray  # a line for each fingerprint
     counts: np.ndarray  # one record
@@ -38,6 +40,7 @@ def new_swaps(room: int) -> Swaps:
         np.zeros((FALLS + 1, room + _LANES)),
         np.empty((room, 2), np.uint32),
         np.empty(room, STRAND),
+        np.empty((2, 2 * room + 1)),
         np.empty(4 * room, CHANGE),
         np.zeros(_SLOTS, np.uint32),
         np.zeros(1, COUNTS),
@@ -77,7 +80,7 @@ def add_lines(
             continue
         if max(counts.lines, counts.strands) == len(swaps.strands):
             raise OutOfRoomError
-        line = _line_of(swaps, piece, since, end)
+        line = _line_of(swaps, piece, boundaries.tally[0].length, since, end)
         strand = swaps.strands[counts.strands]
         strand.boundary, strand.line = index, line
         strand.stacked_above = swaps.lines[STEP, line]
@@ -88,12 +91,17 @@ def add_lines(
 
 
 @inlined
-def _line_of(swaps: Swaps, piece: Record, since: float, until: float) -> int:
+def _line_of(
+    swaps: Swaps, piece: Record, length: float, since: float, until: float
+) -> int:
+    order, slope = (
+        (-piece.x / piece.y, length / piece.y) if piece.y else (_CAP_ORDER, 0.0)
+    )
     lines, counts, slot = swaps.lines, swaps.counts[0], _fingerprint(piece)
     line = swaps.recent[slot]
     if (
-        (lines[ORDER, line] == piece.order)
-        & (lines[SLOPE, line] == piece.slope)
+        (lines[ORDER, line] == order)
+        & (lines[SLOPE, line] == slope)
         & (lines[SINCE, line] == since)
         & (lines[UNTIL, line] == until)
         & (line < counts.lines)
@@ -103,7 +111,7 @@ def _line_of(swaps: Swaps, piece: Record, since: float, until: float) -> int:
     counts.lines += 1
     lines[SINCE, line], lines[UNTIL, line] = since, until
     lines[STEP, line] = lines[STRANDS, line] = 0
-    lines[ORDER, line], lines[SLOPE, line] = piece.order, piece.slope
+    lines[ORDER, line], lines[SLOPE, line] = order, slope
     swaps.history[line, 1] = 0
     return line
 
@@ -136,13 +144,9 @@ def _list_changes(swaps: Swaps, line: int, base: int) -> int:
     changes[0].time, changes[0].sum, listed = since, at_first, 1
     # The line's own strands may add to the sum as well.
     if abs(at_first) <= leeway + lines[STRANDS, line]:
-        for other in range(signed(counts.lines)):
-            rises, falls = lines[RISES, other], lines[FALLS, other]
-            if (rises > since) | (falls < until):
-                if rises > since:
-                    listed = _insert(changes, listed, rises, int(lines[STEP, other]))
-                if falls < until:
-                    listed = _insert(changes, listed, falls, -int(lines[STEP, other]))
+        events = _list_events(swaps, since, until)
+        _sort_events(swaps.events, events, changes)
+        listed += events
         for index in range(1, listed):
             changes[index].sum += changes[index - 1].sum
     changes[listed].time = until
@@ -177,13 +181,30 @@ def _compare(lines: np.ndarray, count: int, line: int) -> tuple[int, int]:
 
 
 @inlined
-def _insert(changes: np.ndarray, listed: int, time: float, step: int) -> int:
-    slot = listed
-    while changes[slot - 1].time > time:
-        changes[slot].time, changes[slot].sum = (
-            changes[slot - 1].time,
-            changes[slot - 1].sum,
+def _list_events(swaps: Swaps, since: float, until: float) -> int:
+    """Keep the rises and falls that `_compare` found, again without a branch."""
+    lines, events, count = swaps.lines, swaps.events, 0
+    for other in range(signed(swaps.counts[0].lines)):
+        rises, falls, step = (
+            lines[RISES, other],
+            lines[FALLS, other],
+            lines[STEP, other],
         )
-        slot -= 1
-    changes[slot].time, changes[slot].sum = time, step
-    return listed + 1
+        events[0, np.uint32(count)], events[1, np.uint32(count)] = rises, step
+        count += rises > since
+        events[0, np.uint32(count)], events[1, np.uint32(count)] = falls, -step
+        count += falls < until
+    return count
+
+
+@inlined
+def _sort_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
+    """For so few, counting the earlier ones beats any sort that branches."""
+    for event in range(count):
+        time, place = events[0, event], 1
+        for other in range(count):
+            place += (events[0, other] < time) | (
+                (events[0, other] == time) & (other < event)
+            )
+        change = changes[np.uint32(place)]
+        change.time, change.sum = time, events[1, event]

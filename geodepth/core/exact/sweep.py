@@ -9,8 +9,8 @@ from geodepth.core.exact.boundaries import (
     Boundaries,
     OutOfRoomError,
     add_caps,
-    clear,
     new_boundaries,
+    start_segment,
 )
 from geodepth.core.exact.capsules import Chains, build_chains
 from geodepth.core.exact.contacts import (
@@ -31,14 +31,14 @@ from geodepth.core.exact.integral import Integral, mean_depth, new_integral
 from geodepth.core.exact.partition import Partition, new_partition, select_boundaries
 from geodepth.core.exact.successors import Successors, build_successors
 from geodepth.core.exact.swaps import Swaps, new_swaps
-from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
+from geodepth.core.exact.tangents import Search, new_search
 from geodepth.core.exact.union import unite
-from geodepth.core.exact.view import View, view_along, view_from
-from geodepth.core.exact.walk import FULL, OPEN, UNKNOWN, WEDGE, carry_wedge
-from geodepth.core.jit import Record, entry, inlined, kernel, signed
+from geodepth.core.exact.view import View, view_along
+from geodepth.core.exact.walk import UNKNOWN, WEDGE, carry_wedge, find_wedge
+from geodepth.core.jit import entry, inlined, signed
 from geodepth.core.runner import Runner, slices
 
-_PAIRS_PER_CHUNK = 400_000  # of a segment and a part; about 50 ms
+_PAIRS_PER_CHUNK = 600_000  # of a segment and a part; about 0.2 s
 _MOST_SEGMENTS_PER_CHUNK = 1024
 
 
@@ -132,7 +132,7 @@ def _sweep_segments(
         view = view_along(x, y, ends[index, 2], ends[index, 3])
         _collect_boundaries(reference, members[index], view, work)
         select_boundaries(work.boundaries, work.partition, work.swaps, work.integral)
-        depths[index] = mean_depth(work.boundaries, work.integral, view.length)
+        depths[index] = mean_depth(work.boundaries, work.integral)
 
 
 @inlined
@@ -140,7 +140,7 @@ def _collect_boundaries(
     reference: Reference, own_track: int, view: View, work: Workspace
 ) -> None:
     track_starts, tally = reference.chains.track_starts, work.boundaries.tally[0]
-    clear(work.boundaries)
+    start_segment(work.boundaries, view.length)
     find_near_edges(reference.edge_index, view, work.near)
     for track in range(len(track_starts) - 1):
         first, stop = track_starts[track], track_starts[track + 1]
@@ -167,23 +167,10 @@ def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> 
         contact_count = find_contacts(chains.xy, edge, following, view, spans)
     if contact_count == 0 and view.length > 0:
         if wedge.state == UNKNOWN:
-            _find_wedge(reference, part, view, search, wedge)
-        if carry_wedge(chains.xy, reference.successors, wedge, view, work.boundaries):
+            find_wedge(chains, reference.successors, part, view, search, wedge)
+        if carry_wedge(reference.successors.entries, wedge, view, work.boundaries):
             return False
     wedge.state = UNKNOWN
     return trace_wedge(
         chains, part, view, contact_count, search, work.contacts, work.boundaries
     )
-
-
-@kernel
-def _find_wedge(
-    reference: Reference, part: int, view: View, search: Search, wedge: Record
-) -> None:
-    """Find the wedge at the segment's start exactly, as the walk needs it."""
-    chains, first_visit = reference.chains, reference.successors.first_visit
-    vertices = chains.part_starts[part], chains.part_starts[part + 1] - 1
-    start = view_from(view.x, view.y)
-    low, high = tangent_points(chains, part, vertices, start, 0.0, search)
-    wedge.state = FULL if is_full(low, high) else OPEN
-    wedge.low, wedge.high = first_visit[low.vertex], first_visit[high.vertex]

@@ -24,10 +24,11 @@ from geodepth.core.exact.view import (
     side_of,
     squared_distance_to_chord,
 )
-from geodepth.core.jit import inlined, kernel
+from geodepth.core.jit import greater, inlined, kernel, lesser
 
 # With this many half-turns between its tangent points, a wedge is surely full.
 SURROUNDED = 3
+_SHORT_CHAIN = 16  # edges; looking at each is cheaper than halving
 
 
 class Sighting(NamedTuple):
@@ -97,7 +98,15 @@ def tangent_points(
         start = _sight(chains, view, at, first, deferred[waiting, 2])
         end = _sight(chains, view, at, last, 0)
         radius = radius_of(chains, first, last)
-        if _may_reach(low, start, end, radius) or _may_reach(high, start, end, radius):
+        if not (
+            _may_reach(low, start, end, radius) | _may_reach(high, start, end, radius)
+        ):
+            continue
+        if last - first <= _SHORT_CHAIN:
+            for vertex in range(first + 1, last):
+                inner = _follow(chains, view, at, start, vertex)
+                low, high = _outermost(low, inner, -1), _outermost(high, inner, 1)
+        else:
             middle = _follow(chains, view, at, start, (first + last) >> 1)
             low, high = _outermost(low, middle, -1), _outermost(high, middle, 1)
             waiting = _defer(deferred, waiting, start, middle.vertex)
@@ -160,5 +169,9 @@ def _may_reach(ray: Sighting, start: Sighting, end: Sighting, radius: float) -> 
     reach = radius * math.sqrt(ray.x * ray.x + ray.y * ray.y)
     start_off = cross(ray.x, ray.y, start.x, start.y)
     end_off = cross(ray.x, ray.y, end.x, end.y)
-    ahead = max(ray.x * start.x + ray.y * start.y, ray.x * end.x + ray.y * end.y)
-    return max(min(start_off, end_off), -max(start_off, end_off), -ahead) <= reach
+    ahead = greater(ray.x * start.x + ray.y * start.y, ray.x * end.x + ray.y * end.y)
+    return (
+        (lesser(start_off, end_off) <= reach)
+        & (greater(start_off, end_off) >= -reach)
+        & (ahead >= -reach)
+    )

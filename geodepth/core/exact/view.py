@@ -46,7 +46,12 @@ def view_along(x: float, y: float, to_x: float, to_y: float) -> View:
 @inlined
 def locate(view: View, xy: np.ndarray, vertex: int) -> tuple[float, float]:
     """How far a vertex is along the axis, and to the left of it."""
-    x, y = xy[vertex, 0] - view.x, xy[vertex, 1] - view.y
+    return on_axes(view, xy[vertex, 0] - view.x, xy[vertex, 1] - view.y)
+
+
+@inlined
+def on_axes(view: View, x: float, y: float) -> tuple[float, float]:
+    """The same for an offset from the view's start."""
     along = (x * view.dx + y * view.dy) * view.scale
     return along, cross(view.dx, view.dy, x, y) * view.scale
 
@@ -54,7 +59,7 @@ def locate(view: View, xy: np.ndarray, vertex: int) -> tuple[float, float]:
 @inlined
 def side_of(x: float, y: float) -> int:
     """+1 for directions in [0, π), the left; -1 for [π, 2π), the right."""
-    return 1 if (y > 0) | ((y == 0) & (x > 0)) else -1
+    return 2 * ((y > 0) | ((y == 0) & (x > 0))) - 1
 
 
 @inlined
