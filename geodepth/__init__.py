@@ -5,7 +5,7 @@ from geodepth.errors import GeoDepthError, GeoDepthWarning
 from geodepth.files.assembly import tracks_from_points
 from geodepth.files.reading import read_tracks
 from geodepth.files.writing import write_tracks
-from geodepth.planar import curve_depth
+from geodepth.planar import curve_depth, sample_rays
 
 __version__ = "0.1.0"
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "GeoDepthWarning",
     "curve_depth",
     "read_tracks",
+    "sample_rays",
     "tracks_from_points",
     "write_tracks",
 ]

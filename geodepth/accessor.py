@@ -31,12 +31,17 @@ class CurveDepthAccessor:
         *,
         reference: Frame | None = None,
         by: Any = None,
+        method: str = "auto",
         engine: str = "numba",
+        measure: str = "stabbing",
         crs: Any = None,
         normalize: bool = True,
         leave_one_out: bool = False,
         prefix: str = "",
         min_span: float = 0.9,
+        tol: float = 0.005,
+        samples: int | None = None,
+        seed: int = 0,
         workers: int | None = None,
         progress: bool | None = None,
         **unknown: Any,
@@ -49,8 +54,13 @@ class CurveDepthAccessor:
             Score against these tracks, in any CRS, instead of the frame itself.
         by : label, list of labels, Series or array, optional
             Work within groups, each in its own plane.
+        method : {"auto", "exact", "sample", "rays"}
+            "auto" is exact while that should take under 10 s, and "sample" beyond.
+            "sample" shares lines among all tracks; "rays" is the paper's estimator.
         engine : {"numba", "python"}
             "python" is the readable exact sweep, for a few small tracks.
+        measure : {"stabbing", "frechet"}
+            "frechet" ranks by the mean discrete Fréchet distance instead.
         crs : CRS, optional
             The projected CRS to compute in. By default a projected frame is used as
             it is, and lon/lat goes to a conformal plane centred on the data.
@@ -62,6 +72,12 @@ class CurveDepthAccessor:
             Put this before the names of the new columns.
         min_span : float
             The typical track must span this fraction of the median span.
+        tol : float
+            The largest `depth_err` allowed when sampling, on the scale of 0 to 1.
+        samples : int, optional
+            With method="rays", the ray pairs per track, in place of `tol`.
+        seed : int
+            One seed gives one result, whatever the number of workers.
         workers : int, optional
             The number of threads; by default, the cores available.
         progress : bool, optional

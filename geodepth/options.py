@@ -10,6 +10,8 @@ import numpy as np
 
 from geodepth.errors import InputError, InputTypeError
 
+METHODS = ("auto", "exact", "sample", "rays")
+MEASURES = ("stabbing", "frechet")
 ENGINES = ("numba", "python")
 FRAME_ONLY = ("by", "crs", "prefix", "min_span")
 
@@ -20,12 +22,17 @@ class Options:
 
     reference: Any = None
     by: Any = None
+    method: str = "auto"
     engine: str = "numba"
+    measure: str = "stabbing"
     crs: Any = None
     normalize: bool = True
     leave_one_out: bool = False
     prefix: str = ""
     min_span: float = 0.9
+    tol: float = 0.005
+    samples: int | None = None
+    seed: int = 0
     workers: int | None = None
     progress: bool | None = None
 
@@ -41,6 +48,8 @@ class Options:
         return cls(**given)
 
     def __post_init__(self) -> None:
+        check_choice("method", self.method, METHODS)
+        check_choice("measure", self.measure, MEASURES)
         check_choice("engine", self.engine, ENGINES)
         _check_flag("normalize", self.normalize)
         _check_flag("leave_one_out", self.leave_one_out)
@@ -51,6 +60,28 @@ class Options:
         check_number("min_span", self.min_span, at_least=0, at_most=1)
         if self.workers is not None:
             check_number("workers", self.workers, at_least=1, whole=True)
+        check_number("tol", self.tol, above=0, at_most=1)
+        check_number("seed", self.seed, at_least=0, whole=True)
+        if self.samples is not None:
+            check_number("samples", self.samples, at_least=1, whole=True)
+        self._check_combinations()
+
+    def _check_combinations(self) -> None:
+        if self.samples is not None and self.method != "rays":
+            raise InputError(
+                'samples= goes with method="rays". Other methods take tol=.'
+            )
+        if self.method in ("sample", "rays") and self.engine == "python":
+            raise InputError('engine="python" is an exact sweep. Use method="exact".')
+        if self.measure == "frechet" and (
+            self.method in ("sample", "rays")
+            or self.engine == "python"
+            or not self.normalize
+        ):
+            raise InputError(
+                'measure="frechet" is always exact and normalised. '
+                "Drop method=, engine= and normalize=."
+            )
         if self.leave_one_out and self.reference is not None:
             raise InputError(
                 "leave_one_out=True takes each track out of its own frame, "

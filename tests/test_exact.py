@@ -14,7 +14,7 @@ from tests import oracle
 from tests.benchmarks.workloads import bundle, walks
 from tests.shapes import KNOWN, geometries, grid_tracks, moved
 
-exact = functools.partial(geodepth.curve_depth)
+exact = functools.partial(geodepth.curve_depth, method="exact")
 ENGINES = ["numba", "python"]
 PLACES = {
     "as given": ({}, 1e-9),

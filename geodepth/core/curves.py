@@ -48,14 +48,29 @@ class Curves(NamedTuple):
 
     def take(self, tracks: np.ndarray) -> "Curves":
         """The tracks at these positions."""
-        parts, track_starts = _gather(self.track_starts, tracks)
-        vertices, part_starts = _gather(self.part_starts, parts)
+        parts, track_starts = gather(self.track_starts, tracks)
+        vertices, part_starts = gather(self.part_starts, parts)
         return Curves(self.xy[vertices], part_starts, track_starts)
 
     def keep_vertices(self, copies: np.ndarray) -> "Curves":
         """Each vertex as many times as `copies` says."""
         xy = np.repeat(self.xy, copies, axis=0)
         return Curves(xy, offsets(copies)[self.part_starts], self.track_starts)
+
+    def with_touching_parts_joined(self) -> "Curves":
+        """Make one part of those that run on from each other, which is less work."""
+        if len(self.part_starts) == len(self.track_starts):
+            return self
+        starts = self.part_starts[:-1]
+        keep = (self.xy[starts] != self.xy[starts - 1]).any(axis=1)
+        keep[self.track_starts[:-1]] = True
+        part_starts = np.append(starts[keep], len(self.xy))
+        return Curves(self.xy, part_starts, offsets(keep)[self.track_starts])
+
+    def corners(self) -> np.ndarray:
+        """The lower left and upper right of the bounding box."""
+        x, y = self.xy.T
+        return np.array([[x.min(), y.min()], [x.max(), y.max()]])
 
     def steps(self) -> np.ndarray:
         """The vertices that another follows in the same part."""
@@ -110,7 +125,7 @@ def grid_unit(*coordinates: np.ndarray) -> float:
     return math.ldexp(1.0, max(math.frexp(largest)[1] - GRID_BITS, -1022))
 
 
-def _gather(starts: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def gather(starts: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The items of the chosen runs, and the offsets of those runs among them."""
     counts = starts[runs + 1] - starts[runs]
     packed = offsets(counts)

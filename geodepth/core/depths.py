@@ -1,11 +1,13 @@
 """Depths of packed curves, by the method that the options ask for."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geodepth.core import readable_sweep
 from geodepth.core.curves import Curves, grid_unit
+from geodepth.core.frechet import frechet_depths
+from geodepth.core.methods import Size, choose_methods
 from geodepth.core.runner import Runner
 from geodepth.options import Options
 
@@ -18,47 +20,138 @@ class Depths(NamedTuple):
     method: str
 
 
-def compute_depths(
-    queries: Curves, reference: Curves | None, options: Options, runner: Runner
-) -> Depths:
-    """The depth of each query. With no reference, the queries are their own."""
-    if reference is None:
-        reference, members = queries, np.arange(queries.size)
-    else:
-        members = np.full(queries.size, -1)
-    value = exact_depths(queries, reference, members, options, runner)
-    return Depths(value, np.zeros(queries.size), "exact")
+Job = tuple[Curves, Curves | None]  # with no reference, the queries are their own
+
+MOST_TRACKS_SETTLED = 4000
+SAME_DEPTH = 1e-9  # depths this close differ by rounding alone
+_CONTENDING_ERRORS = 2.0  # no error is seen beyond this many times `depth_err`
 
 
-def exact_depths(
+def compute_depths(jobs: list[Job], options: Options, runner: Runner) -> list[Depths]:
+    """The depths of several groups, which share one budget of time."""
+    sizes = []
+    for queries, reference in jobs:
+        size = Size.of(queries)
+        sizes.append((size, size if reference is None else Size.of(reference)))
+    methods = choose_methods(sizes, options)
+    return [
+        _by_method(method, *job, options, runner) for method, job in zip(methods, jobs)
+    ]
+
+
+def _by_method(
+    method: str,
     queries: Curves,
-    reference: Curves,
-    members: np.ndarray,
+    reference: Curves | None,
     options: Options,
     runner: Runner,
-) -> np.ndarray:
-    """Exact depths; `members` gives each query's place in the reference, or -1."""
-    segments = queries.segments()
-    if options.engine == "python":
-        shared = reference, grid_unit(queries.xy, reference.xy)
-        ends = np.stack([queries.xy[segments.start], queries.xy[segments.end]], axis=1)
-        along = np.array(list(runner.map(readable_sweep.segment_depth, shared, ends)))
-    else:
-        from geodepth.core.exact import sweep  # loads numba
+) -> Depths:
+    others, error = reference or queries, np.zeros(queries.size)
+    tol = effective_tol(others.size, options)
+    # The compiled modules are imported late, since numba is slow to load.
+    if options.measure == "frechet":
+        value = frechet_depths(queries, reference, runner)
+    elif method == "exact":
+        value = ExactDepths(queries, reference, options, runner).of(
+            np.arange(queries.size)
+        )
+    elif method == "rays":
+        from geodepth.core.sampling.rays import Target, estimate_by_rays
 
-        prepared = sweep.prepare(reference, queries.xy, runner)
-        own = members[segments.track]
-        along = sweep.segment_depths(prepared, queries.xy, segments, own, runner)
-    # Summing the depth beyond a track's own count keeps the floor of 1/n exact.
-    floor = members >= 0
-    beyond = (along - floor[segments.track]) * segments.weight
-    counts = floor + np.maximum(np.bincount(segments.track, beyond), 0)
-    return np.minimum(counts / reference.size, 1)
+        target = Target(tol, options.samples, options.seed)
+        value, error, _, _ = estimate_by_rays(queries, others, target, runner)
+    else:
+        from geodepth.core.sampling.lines import estimate_by_lines
+
+        value, error = estimate_by_lines(queries, reference, tol, options.seed, runner)
+    floor = 1 / others.size if reference is None and method == "sample" else 0
+    return Depths(np.clip(value, floor, 1), error, method)
+
+
+def effective_tol(count: int, options: Options) -> float:
+    """`tol` before `leave_one_out` stretches the errors."""
+    return options.tol * (max(count - 1, 1) / count if options.leave_one_out else 1)
+
+
+def settle_contenders(
+    depths: Depths, job: Job, eligible: np.ndarray, options: Options, runner: Runner
+) -> Depths:
+    """Make exact the depths that could be the greatest, of all or of the eligible."""
+    queries, reference = job
+    if (
+        depths.method == "exact"
+        or max(queries.size, (reference or queries).size) > MOST_TRACKS_SETTLED
+    ):
+        return depths
+    value, error = depths.value.copy(), depths.error.copy()
+    exact = ExactDepths(queries, reference, options, runner)
+    for field in (np.ones_like(eligible), eligible):
+        batch = 2
+        while True:
+            best = value[field & (error == 0)].max(initial=-1)
+            hopes = value + _CONTENDING_ERRORS * error
+            contenders = np.flatnonzero(
+                field & (error > 0) & (hopes >= best - SAME_DEPTH)
+            )
+            if not len(contenders):
+                break
+            # The likeliest first, since each exact depth may rule out others.
+            chosen = np.sort(contenders[np.argsort(-value[contenders])[:batch]])
+            value[chosen], error[chosen] = exact.of(chosen), 0
+            batch *= 2
+    return Depths(value, error, depths.method)
+
+
+class ExactDepths:
+    """Exact depths of any of the queries, with the reference prepared once."""
+
+    def __init__(
+        self,
+        queries: Curves,
+        reference: Curves | None,
+        options: Options,
+        runner: Runner,
+    ) -> None:
+        self._queries, self._runner = queries, runner
+        self._are_members, others = reference is None, reference or queries
+        self._count, self._engine = others.size, options.engine
+        self._prepared: Any = others, grid_unit(queries.xy, others.xy)
+        if options.engine == "numba":
+            from geodepth.core.exact.sweep import prepare
+
+            self._prepared = prepare(others, queries.xy, runner)
+
+    def of(self, tracks: np.ndarray) -> np.ndarray:
+        chosen = self._queries.take(tracks)
+        segments, runner = chosen.segments(), self._runner
+        if self._engine == "python":
+            ends = np.stack(
+                [chosen.xy[segments.start], chosen.xy[segments.end]], axis=1
+            )
+            along = np.array(
+                list(runner.map(readable_sweep.segment_depth, self._prepared, ends))
+            )
+        else:
+            from geodepth.core.exact.sweep import segment_depths
+
+            own = (tracks if self._are_members else np.full(len(tracks), -1))[
+                segments.track
+            ]
+            along = segment_depths(self._prepared, chosen.xy, segments, own, runner)
+        # Summing the depth beyond a track's own count keeps the floor of 1/n exact.
+        beyond = np.bincount(
+            segments.track, (along - self._are_members) * segments.weight
+        )
+        return np.minimum((self._are_members + np.maximum(beyond, 0)) / self._count, 1)
 
 
 def rescale(depths: Depths, count: int, options: Options) -> Depths:
     """Apply `leave_one_out` and `normalize` to depths among `count` tracks."""
     value, error = depths.value, depths.error
+    if options.measure == "frechet":
+        if options.leave_one_out and count > 1:
+            value = 1 / (1 + (1 / value - 1) * count / (count - 1))
+        return Depths(value, error, depths.method)
     if options.leave_one_out:
         others = max(count - 1, 1)
         value = np.clip((value - 1 / count) * count / others, 0, 1)

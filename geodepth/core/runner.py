@@ -2,14 +2,16 @@
 
 import os
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from typing import Any
 
 from geodepth.options import Options
 
 _PROGRESS_DELAY = 2.0  # seconds
+_this_thread = threading.local()
 
 
 class Runner:
@@ -21,7 +23,10 @@ class Runner:
     def __init__(self, options: Options) -> None:
         self.workers = options.workers or available_cores()
         self._progress = options.progress
-        self._pool: Executor = ThreadPoolExecutor(self.workers, "geodepth")
+        self._closed = threading.Event()
+        self._pool: Executor = ThreadPoolExecutor(
+            self.workers, "geodepth", setattr, (_this_thread, "closed", self._closed)
+        )
         self._bar: Any = None
 
     def __enter__(self) -> "Runner":
@@ -38,6 +43,7 @@ class Runner:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._closed.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
         if self._bar is not None:
             self._bar.close()
@@ -62,6 +68,13 @@ class Runner:
         if self._bar is not None:
             self._bar.update()
         return result
+
+
+def checkpoint() -> None:
+    """Give up a long chunk if its call has been interrupted."""
+    closed = getattr(_this_thread, "closed", None)
+    if closed is not None and closed.is_set():
+        raise CancelledError
 
 
 def available_cores() -> int:

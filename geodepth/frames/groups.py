@@ -51,6 +51,10 @@ class Group(NamedTuple):
     reference: Curves | None
 
     @property
+    def job(self) -> tuple[Curves, Curves | None]:
+        return self.curves, self.reference
+
+    @property
     def population(self) -> Curves:
         """The tracks that depth is measured against."""
         return self.curves if self.reference is None else self.reference

@@ -8,7 +8,13 @@ import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from geodepth.core.curves import Curves
-from geodepth.core.depths import Depths, compute_depths, rescale
+from geodepth.core.depths import (
+    SAME_DEPTH,
+    Depths,
+    compute_depths,
+    rescale,
+    settle_contenders,
+)
 from geodepth.core.runner import Runner, slices
 from geodepth.errors import InputError, listing
 from geodepth.frames.groups import Frame, Group, split
@@ -16,7 +22,6 @@ from geodepth.frames.packing import unpack
 from geodepth.options import Options
 
 COLUMNS = ("depth", "depth_err", "depth_rank", "is_median", "is_typical")
-SAME_DEPTH = 1e-9  # depths this close differ by rounding alone
 _TRACKS_PER_CHUNK = 2000
 
 
@@ -30,26 +35,29 @@ class Ranking(NamedTuple):
 
 def depth(frame: Frame, options: Options) -> pd.Series:
     values = np.full(len(frame), np.nan)
+    groups = split(frame, options)
     with Runner(options) as runner:
-        for group in split(frame, options):
-            depths = compute_depths(group.curves, group.reference, options, runner)
-            scaled = rescale(depths, group.population.size, options)
-            values[group.tracks.rows] = scaled.value
+        results = compute_depths([group.job for group in groups], options, runner)
+    for group, depths in zip(groups, results):
+        values[group.tracks.rows] = rescale(
+            depths, group.population.size, options
+        ).value
     return pd.Series(values, index=frame.index, name=options.prefix + "depth")
 
 
 def rank(frame: Frame, options: Options) -> Ranking:
     check_columns_are_free(frame, options.prefix)
-    groups, methods = split(frame, options), []
+    groups = split(frame, options)
     columns = blank_columns(len(frame))
     with Runner(options) as runner:
-        for group in groups:
+        results = compute_depths([group.job for group in groups], options, runner)
+        for group, depths in zip(groups, results):
             eligible = spans_the_route(spans(group.curves, runner), options.min_span)
-            depths = compute_depths(group.curves, group.reference, options, runner)
+            depths = settle_contenders(depths, group.job, eligible, options, runner)
             values = rank_columns(depths, eligible, group.population.size, options)
             for column, value in zip(columns, values):
                 column[group.tracks.rows] = value
-            methods.append(depths.method)
+    methods = [depths.method for depths in results]
     return Ranking(with_columns(frame, columns, options.prefix), groups, methods)
 
 

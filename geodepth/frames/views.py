@@ -1,13 +1,16 @@
 """Other views of a frame: in its plane, and segment by segment."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from geodepth.core.curves import Curves, offsets, owners
-from geodepth.core.depths import compute_depths, rescale
+from geodepth.core.depths import Depths, Job, compute_depths, rescale
 from geodepth.core.runner import Runner
+from geodepth.errors import InputError
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.packing import unpack
@@ -33,8 +36,17 @@ def projected(frame: Frame, options: Options) -> Frame:
 
 
 def profile(frame: Frame, options: Options) -> GeoDataFrame:
+    if options.measure != "stabbing":
+        raise InputError("Only stabbing depth varies along a track. Drop measure=.")
+    groups = split(frame, options)
+    steps = [_steps_of(group) for group in groups]
+    jobs: list[Job] = [(s.curves, group.population) for s, group in zip(steps, groups)]
     with Runner(options) as runner:
-        tables = [_profile(group, options, runner) for group in split(frame, options)]
+        results = compute_depths(jobs, options, runner)
+    tables = [
+        _table(group, own, rescale(depths, group.population.size, options))
+        for group, own, depths in zip(groups, steps, results)
+    ]
     depth, error = options.prefix + "depth", options.prefix + "depth_err"
     if not tables:
         columns = ["track", "distance", "seg_length", depth, error]
@@ -45,20 +57,29 @@ def profile(frame: Frame, options: Options) -> GeoDataFrame:
     return GeoDataFrame(table, geometry="geometry", crs=frame.crs)
 
 
-def _profile(group: Group, options: Options, runner: Runner) -> pd.DataFrame:
-    """Score each step of the input as a track of its own."""
-    planar, given = group.curves.segments(), group.tracks.curves
-    source = planar.start if group.source is None else group.source[planar.start]
-    steps, first, counts = np.unique(source, return_index=True, return_counts=True)
-    ends = group.curves.xy[np.column_stack([planar.start, planar.end]).ravel()]
-    queries = Curves(ends, np.arange(0, len(ends) + 1, 2), offsets(counts))
-    depths = compute_depths(queries, group.population, options, runner)
-    depths = rescale(depths, group.population.size, options)
+class _Steps(NamedTuple):
+    """Each step of the input as a track of its own."""
 
-    track = planar.track[first]
-    length = pd.Series(np.bincount(owners(queries.track_starts), planar.length))
-    moves = (planar.end != planar.start)[first]
-    lines = shapely.linestrings(given.xy[np.column_stack([steps, steps + moves])])
+    curves: Curves
+    track: np.ndarray
+    length: np.ndarray
+    vertices: np.ndarray  # its two ends in the input
+
+
+def _steps_of(group: Group) -> _Steps:
+    planar = group.curves.segments()
+    source = planar.start if group.source is None else group.source[planar.start]
+    starts, first, counts = np.unique(source, return_index=True, return_counts=True)
+    ends = group.curves.xy[np.column_stack([planar.start, planar.end]).ravel()]
+    curves = Curves(ends, np.arange(0, len(ends) + 1, 2), offsets(counts))
+    length = np.bincount(owners(curves.track_starts), planar.length)
+    vertices = np.column_stack([starts, starts + (length > 0)])
+    return _Steps(curves, planar.track[first], length, vertices)
+
+
+def _table(group: Group, steps: _Steps, depths: Depths) -> pd.DataFrame:
+    track, length = steps.track, pd.Series(steps.length)
+    lines = shapely.linestrings(group.tracks.curves.xy[steps.vertices])
     return pd.DataFrame(
         {
             "track": group.tracks.rows[track],

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.curves import ON_TRACK, Curves, offsets, owners
+from geodepth.core.curves import ON_TRACK, Curves, owners
 from geodepth.core.exact.view import (
     View,
     locate,
@@ -34,7 +34,9 @@ class Chains(NamedTuple):
 def build_chains(curves: Curves, unit: float) -> Chains:
     """Round tracks to multiples of `unit`, and bound their sub-chains."""
     on_grid = curves._replace(xy=np.rint(curves.xy / unit))
-    xy, part_starts, track_starts = _without_repeats(_join_touching_parts(on_grid))
+    xy, part_starts, track_starts = _without_repeats(
+        on_grid.with_touching_parts_joined()
+    )
     chains = Chains(xy, part_starts, track_starts, np.zeros(len(xy)))
     _measure_radii(chains, new_stack())
     return chains
@@ -42,15 +44,6 @@ def build_chains(curves: Curves, unit: float) -> Chains:
 
 def new_stack() -> np.ndarray:
     return np.empty((STACK_DEPTH, 2), dtype=np.int64)
-
-
-def _join_touching_parts(curves: Curves) -> Curves:
-    """Make one part of those that run on from each other: one wedge is cheaper."""
-    starts = curves.part_starts[:-1]
-    keep = (curves.xy[starts] != curves.xy[starts - 1]).any(axis=1)
-    keep[curves.track_starts[:-1]] = True
-    part_starts = np.append(starts[keep], len(curves.xy))
-    return Curves(curves.xy, part_starts, offsets(keep)[curves.track_starts])
 
 
 def _without_repeats(curves: Curves) -> Curves:

@@ -1,0 +1,90 @@
+"""Choose a method from the sizes of the input, never from a clock."""
+
+from typing import NamedTuple
+
+from geodepth.core.curves import Curves
+from geodepth.errors import InputError, warn
+from geodepth.options import Options
+
+LEAST_TOL = 1e-4
+
+# Seconds of CPU on the benchmark machine, for real tracks; see docs/performance.md.
+_PER_SEGMENT_AND_PART = 5e-7
+_PER_VERTEX = 4e-6
+_PER_VERTEX_PAIR = 2e-8  # Fréchet distance
+_PER_RAY_AND_PART = 5e-8
+_SAMPLED_PER_TRACK, _SAMPLED_PER_VERTEX, _SAMPLED_AT_LEAST = 3e-4, 1e-6, 0.03
+_PYTHON_PER_VERTEX_PAIR, _PYTHON_PER_SEGMENT_AND_PART_CUBED = 5e-6, 2e-6
+_AUTO_BUDGET = 16.0  # under ten seconds on two cores
+_AN_HOUR_ON_TWO_CORES = 7200.0
+
+
+class Size(NamedTuple):
+    tracks: int
+    parts: int
+    vertices: int
+
+    @classmethod
+    def of(cls, curves: Curves) -> "Size":
+        joined = curves.with_touching_parts_joined()
+        return cls(curves.size, len(joined.part_starts) - 1, len(curves.xy))
+
+
+def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]:
+    """A method for each pair of queries and reference. Warns if they will take hours."""
+    if (
+        options.method in ("sample", "rays")
+        and options.samples is None
+        and options.tol < LEAST_TOL
+    ):
+        raise InputError(
+            f"tol={options.tol:g} is out of reach of sampling, which stops at "
+            f'{LEAST_TOL:g}. Use method="exact".'
+        )
+    costs = [_seconds(queries, reference, options) for queries, reference in jobs]
+    if options.method != "auto" or not _may_sample(options):
+        methods = ["exact" if options.method == "auto" else options.method] * len(jobs)
+    elif sum(cost["exact"] for cost in costs) <= _AUTO_BUDGET:
+        methods = ["exact"] * len(jobs)
+    else:
+        methods = [min(("exact", "sample"), key=cost.__getitem__) for cost in costs]
+
+    total = sum(
+        cost[method] for cost, method in zip(costs, methods) if method != "sample"
+    )
+    if total > _AN_HOUR_ON_TWO_CORES:
+        warn(
+            f"This will take about {total / 3600:,.0f} hours of CPU. "
+            'method="sample", with the default engine, measure and tol, is far faster.'
+        )
+    return methods
+
+
+def _may_sample(options: Options) -> bool:
+    is_default = options.engine == "numba" and options.measure == "stabbing"
+    return is_default and options.tol >= LEAST_TOL
+
+
+def _seconds(queries: Size, reference: Size, options: Options) -> dict[str, float]:
+    vertex_pairs = queries.vertices * reference.vertices
+    if options.measure == "frechet":
+        exact = _PER_VERTEX_PAIR * vertex_pairs / (2 if queries is reference else 1)
+    elif options.engine == "python":
+        exact = _PYTHON_PER_VERTEX_PAIR * vertex_pairs
+        exact += (
+            _PYTHON_PER_SEGMENT_AND_PART_CUBED * queries.vertices * reference.parts**3
+        )
+    else:
+        exact = _PER_SEGMENT_AND_PART * queries.vertices * reference.parts
+        exact += _PER_VERTEX * (queries.vertices + reference.vertices)
+    tightness = 0.005 / max(options.tol, LEAST_TOL)
+    sample = _SAMPLED_AT_LEAST + sum(
+        (_SAMPLED_PER_TRACK * size.tracks + _SAMPLED_PER_VERTEX * size.vertices) / 2
+        for size in (queries, reference)
+    )
+    rays = (options.samples or 3000 * tightness**2) * queries.tracks * reference.parts
+    return {
+        "exact": exact,
+        "sample": sample * tightness**1.5,
+        "rays": _PER_RAY_AND_PART * rays,
+    }

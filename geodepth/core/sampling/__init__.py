@@ -1,0 +1,1 @@
+"""The two estimators: independent rays, and lines that all tracks share."""

@@ -1,0 +1,142 @@
+"""The shared-lines estimator on one machine: a task for each direction."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.core.curves import Curves, gather
+from geodepth.core.runner import Runner, checkpoint
+from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
+from geodepth.core.sampling.comb import (
+    Comb,
+    Crossings,
+    Extent,
+    comb_through,
+    extent_of,
+    find_crossings,
+)
+from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, refine
+from geodepth.core.sampling.scoring import score_parts
+from geodepth.core.sampling.tally import (
+    Ends,
+    Tally,
+    Thinning,
+    find_ends,
+    merged,
+    tally_of,
+    thinned,
+)
+
+_CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
+_LEAST_ANCHORS = 2048
+
+
+class Job(NamedTuple):
+    """What all tasks share."""
+
+    queries: Arcs
+    reference: Arcs | None
+    tol: float
+
+
+def estimate_by_lines(
+    queries: Curves, reference: Curves | None, tol: float, seed: int, runner: Runner
+) -> tuple[np.ndarray, np.ndarray]:
+    """Depths and their errors. With no reference, the queries are their own."""
+    arcs = measure_arcs(queries)
+    job = Job(arcs, None if reference is None else measure_arcs(reference), tol)
+    corners = queries.corners()
+    extent = extent_of(corners if reference is None else reference.corners(), corners)
+
+    def scan(
+        tracks: np.ndarray, effort: Effort, rng: np.random.Generator
+    ) -> Iterator[np.ndarray]:
+        picks = tracks[pick_anchors(len(tracks), effort, rng)]
+        anchors = points_along(arcs, picks, spread_fractions(len(picks), rng))
+        combs = draw_combs(anchors, effort, extent, rng)
+        tasks = [(tracks, comb, int(rng.integers(2**63))) for comb in combs]
+        return runner.map(_score_direction, job, tasks)
+
+    return refine(scan, queries.size, tol, seed)
+
+
+def pick_anchors(count: int, effort: Effort, rng: np.random.Generator) -> np.ndarray:
+    """Which of `count` tracks to draw the points from that lines pass through."""
+    wanted = max(_LEAST_ANCHORS, 8 * effort.lines)
+    if count <= wanted:
+        return np.repeat(np.arange(count), math.ceil(wanted / count))
+    return np.sort(rng.choice(count, wanted, replace=False))
+
+
+def spread_fractions(count: int, rng: np.random.Generator) -> np.ndarray:
+    """The golden-ratio sequence, any run of which covers [0, 1) evenly."""
+    return (rng.random() + np.arange(count) * (math.sqrt(5) - 1) / 2) % 1
+
+
+def draw_combs(
+    anchors: np.ndarray, effort: Effort, extent: Extent, rng: np.random.Generator
+) -> list[Comb]:
+    angles = (np.arange(effort.directions) + rng.random()) * math.pi / effort.directions
+    return [
+        comb_through(anchors, a, effort.lines, rng.random(), extent) for a in angles
+    ]
+
+
+def block_size(comb: Comb) -> int:
+    return max(_CROSSINGS_PER_BLOCK // len(comb.offsets), 256)
+
+
+def ends_by_block(
+    arcs: Arcs, comb: Comb, step: int, rng: np.random.Generator
+) -> Iterator[tuple[Ends, Crossings]]:
+    """Cross all tracks with a comb, keeping one end in `step`."""
+    curves = arcs.curves
+    for first, stop in _blocks(curves.size, comb):
+        checkpoint()
+        parts = np.arange(curves.track_starts[first], curves.track_starts[stop])
+        crossings = find_crossings(arcs, parts, comb)
+        ends = find_ends(curves.between(first, stop), crossings, comb)
+        yield thinned(ends, step, rng.random()), crossings
+
+
+def score_tracks(
+    arcs: Arcs,
+    tracks: np.ndarray,
+    comb: Comb,
+    tally: Tally,
+    are_members: bool,
+    crossings: Crossings | None = None,
+) -> np.ndarray:
+    """Rows of value and allowance, in tracks. `crossings` are theirs, if at hand."""
+    scores = np.empty((2, len(tracks)), np.float32)
+    for first, stop in _blocks(len(tracks), comb):
+        checkpoint()
+        parts, starts = gather(arcs.curves.track_starts, tracks[first:stop])
+        found = crossings or find_crossings(arcs, parts, comb)
+        by_part = score_parts(arcs, parts, found, comb, tally, are_members)
+        scores[:, first:stop] = np.add.reduceat(by_part, starts[:-1], axis=1)
+    return scores
+
+
+def _blocks(count: int, comb: Comb) -> list[tuple[int, int]]:
+    edges = np.linspace(0, count, math.ceil(count / block_size(comb)) + 1).astype(int)
+    return list(itertools.pairwise(edges.tolist()))
+
+
+def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray:
+    tracks, comb, seed = task
+    reference, rng = job.reference or job.queries, np.random.default_rng(seed)
+    size, are_members = reference.curves.size, job.reference is None
+    thinning = Thinning.within(THINNING_SHARE * job.tol, size, len(_blocks(size, comb)))
+    ends, reusable = [], None
+    for block_ends, crossings in ends_by_block(
+        reference, comb, thinning.of_blocks, rng
+    ):
+        ends.append(block_ends)
+        if are_members and len(tracks) == size <= block_size(comb):
+            reusable = crossings
+    tally = tally_of(thinned(merged(ends), thinning.of_all, rng.random()))
+    return score_tracks(job.queries, tracks, comb, tally, are_members, reusable) / size

@@ -1,0 +1,99 @@
+"""Add directions and lines, round after round, until every error is within `tol`."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.core.sampling.comb import MOST_LINES
+from geodepth.errors import InputError
+
+THINNING_SHARE = 1 / 25  # of `tol`
+_STANDARD_ERRORS = 2.2  # a 95% interval, given the few degrees of freedom
+_UNSEEN_FEATURE = 0.1  # of the depth, over the directions: a spike between two of them
+_MOST_ROUNDS = 14
+
+
+class Effort(NamedTuple):
+    directions: int
+    lines: int  # in each direction
+
+
+# Takes the tracks to score, the effort and a source of chance. Gives, for evenly spaced
+# directions in order, rows of value and allowance in [0, 1].
+Scan = Callable[[np.ndarray, Effort, np.random.Generator], Iterable[np.ndarray]]
+
+
+def first_effort(tol: float) -> Effort:
+    tightness = 0.005 / tol
+    directions, lines = 40 * tightness**0.75, 64 * tightness**0.75
+    return Effort(max(round(directions), 16), min(max(round(lines), 16), MOST_LINES))
+
+
+def refine(
+    scan: Scan, size: int, tol: float, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Depths and their errors. Each round starts afresh on the tracks that are left."""
+    depth, error = np.empty(size), np.empty(size)
+    active, effort = np.arange(size), first_effort(tol)
+    rng = np.random.default_rng(seed)
+    for attempt in range(_MOST_ROUNDS):
+        batches = np.array_split(
+            active, min(math.ceil(effort.lines / MOST_LINES), len(active))
+        )
+        each = effort._replace(lines=min(effort.lines // len(batches), MOST_LINES))
+        summaries = [_summarise(scan(batch, each, rng)) for batch in batches]
+        depth[active], noise, allowance = np.concatenate(summaries, axis=1)
+        error[active] = noise + allowance + THINNING_SHARE * tol
+        is_left = error[active] > tol
+        if not is_left.any():
+            return depth, error
+        active = active[is_left]
+        effort = _next_effort(
+            effort, noise[is_left] / tol, allowance[is_left] / tol, tol, attempt
+        )
+    raise InputError(
+        f"Sampling did not bring {len(active)} tracks within tol={tol:g}. "
+        'Raise tol, or use method="exact".'
+    )
+
+
+def _summarise(scores: Iterable[np.ndarray]) -> np.ndarray:
+    """Rows of mean, noise and allowance, keeping only a few directions in memory.
+
+    Second differences between neighbouring directions cancel the smooth trend, which
+    even spacing integrates almost exactly, and leave the noise.
+    """
+    opening: list[np.ndarray] = []
+    recent: list[np.ndarray] = []
+    total, bends, count = np.zeros((2, 1)), np.zeros(1), 0
+
+    def squared_bend(value: np.ndarray) -> np.ndarray | float:
+        recent[:] = [*recent[-2:], value]
+        return (recent[0] - 2 * recent[1] + recent[2]) ** 2 if recent[2:] else 0.0
+
+    for score in scores:
+        total, count = total + score, count + 1
+        bends = bends + squared_bend(score[0])
+        opening = [*opening, score[0]][:2]
+    for value in opening:  # directions close into a circle
+        bends = bends + squared_bend(value)
+    mean, allowance = total / count
+    noise = (
+        np.hypot(_STANDARD_ERRORS * np.sqrt(bends / 6), _UNSEEN_FEATURE * mean) / count
+    )
+    return np.array([mean, noise, allowance])
+
+
+def _next_effort(
+    effort: Effort, noise: np.ndarray, allowance: np.ndarray, tol: float, attempt: int
+) -> Effort:
+    """`noise` and `allowance` are those of the tracks left, as fractions of `tol`."""
+    too_noisy = np.quantile(noise, 0.9) / 0.55
+    too_coarse = np.quantile(allowance, 0.9) / 0.3
+    directions = effort.directions * np.clip(too_noisy, 1, 3)
+    lines = effort.lines * np.clip(too_coarse, 1.25, 6)
+    # Lines go through the tracks that are left, so a few tracks need only a few.
+    own_lines = len(noise) * first_effort(tol).lines * 2.0 ** (attempt - 1)
+    return Effort(math.ceil(directions), math.ceil(min(lines, own_lines)))

@@ -1,0 +1,129 @@
+"""Stabbing numbers anywhere on a comb, from each track's first and last crossing.
+
+The ray ahead of a place meets the tracks whose last crossing is not before it, and the
+ray behind meets those whose first is not after it. Both are ranks in a sorted list.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.core.curves import Curves
+from geodepth.core.jit import entry, inlined
+from geodepth.core.sampling.comb import PLACE_BITS, Comb, Crossings
+
+_LAST_PLACE = (1 << PLACE_BITS) - 1
+
+
+class Ends(NamedTuple):
+    """Sorted keys, of which one stands for `weight` tracks."""
+
+    firsts: np.ndarray
+    lasts: np.ndarray
+    hidden: np.ndarray  # for each strip above a line, the parts that cross no line
+    weight: int
+
+
+class Tally(NamedTuple):
+    ends: Ends
+    first_starts: np.ndarray  # where each line's keys begin
+    last_starts: np.ndarray
+
+
+class Thinning(NamedTuple):
+    """Keep one key in so many: of each block of tracks, and then of all together."""
+
+    of_blocks: int
+    of_all: int
+
+    @classmethod
+    def within(cls, error: float, tracks: int, blocks: int) -> "Thinning":
+        """As thin as leaves ranks, over `tracks`, a standard deviation of `error`."""
+        total = max(int(2 * error * tracks), 1)
+        of_blocks = max(int(total / math.sqrt(blocks)), 1)
+        return cls(of_blocks, total // of_blocks)
+
+
+def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
+    """The ends of the tracks whose parts, in order, gave these crossings."""
+    room, lines = crossings.starts[-1] + 1, len(comb.offsets)
+    ends = Ends(*np.empty((2, room), np.int64), np.zeros(lines, np.int64), 1)
+    count = _collect_ends(block.track_starts, crossings, np.full(lines, -1), ends)
+    ends = ends._replace(firsts=ends.firsts[:count], lasts=ends.lasts[:count])
+    ends.firsts.sort()
+    ends.lasts.sort()
+    return ends
+
+
+def thinned(ends: Ends, step: int, phase: float) -> Ends:
+    """A systematic sample, so that ranks stay unbiased and within `step` of the truth."""
+    kept = slice(int(phase * step), None, step)
+    firsts, lasts = (np.ascontiguousarray(keys[kept]) for keys in ends[:2])
+    return Ends(firsts, lasts, ends.hidden, ends.weight * step)
+
+
+def merged(many: list[Ends]) -> Ends:
+    if len(many) == 1:
+        return many[0]
+    firsts, lasts, hidden, weights = zip(*many)
+    ends = Ends(np.concatenate(firsts), np.concatenate(lasts), sum(hidden), weights[0])
+    ends.firsts.sort()
+    ends.lasts.sort()
+    return ends
+
+
+def tally_of(ends: Ends) -> Tally:
+    lines = np.arange(len(ends.hidden) + 1) << PLACE_BITS
+    return Tally(ends, ends.firsts.searchsorted(lines), ends.lasts.searchsorted(lines))
+
+
+@entry
+def _collect_ends(
+    track_starts: np.ndarray, crossings: Crossings, slots: np.ndarray, ends: Ends
+) -> int:
+    """`slots` remembers, for each line, where it was last written to."""
+    count, starts = 0, crossings.starts
+    for track in range(len(track_starts) - 1):
+        own = count
+        for part in range(track_starts[track], track_starts[track + 1]):
+            ends.hidden[crossings.strips[part]] += starts[part] == starts[part + 1]
+            for crossing in crossings.items[starts[part] : starts[part + 1]]:
+                key, slack = crossing.key, int(min(crossing.slack, float(_LAST_PLACE)))
+                first = max(key - slack, key & ~_LAST_PLACE)
+                last = min(key + slack, key | _LAST_PLACE)
+                line = np.uint32(key >> PLACE_BITS)
+                if slots[line] < own:
+                    ends.firsts[np.uint64(count)], ends.lasts[np.uint64(count)] = (
+                        first,
+                        last,
+                    )
+                    slots[line] = count
+                    count += 1
+                else:
+                    slot = np.uint64(slots[line])
+                    ends.firsts[slot] = min(ends.firsts[slot], first)
+                    ends.lasts[slot] = max(ends.lasts[slot], last)
+    return count
+
+
+@inlined
+def stabbing_numbers(tally: Tally, key: int) -> tuple[int, int]:
+    """The tracks that the rays behind and ahead of a place on a line meet."""
+    line, ends = np.uint32(key >> PLACE_BITS), tally.ends
+    start, stop = tally.first_starts[line], tally.first_starts[line + 1]
+    behind = _first_not_below(ends.firsts, start, stop, key + 1) - start
+    start, stop = tally.last_starts[line], tally.last_starts[line + 1]
+    ahead = stop - _first_not_below(ends.lasts, start, stop, key)
+    return behind * ends.weight, ahead * ends.weight
+
+
+@inlined
+def _first_not_below(keys: np.ndarray, start: int, stop: int, key: int) -> int:
+    """A binary search with masks for branches, which could not be predicted."""
+    size = stop - start
+    while size > 1:
+        half = size >> 1
+        start += half & ((keys[np.uint64(start + half - 1)] - key) >> 63)
+        size -= half
+    return start + (size and keys[np.uint64(start)] < key)
