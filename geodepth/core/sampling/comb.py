@@ -12,6 +12,7 @@ from geodepth.core.sampling.arcs import Arcs
 # A crossing is one integer, its line and then its place along it: one sort orders all.
 PLACE_BITS = 50
 MOST_LINES = 4096
+_MOST_CROWDING = 0.95
 CROSSING = np.dtype([("key", "i8"), ("slack", "f4"), ("along", "f4")])
 
 
@@ -31,6 +32,7 @@ class Comb(NamedTuple):
     sin: float
     offsets: np.ndarray  # ascending, from -inf to inf, which are not lines
     extent: Extent
+    weight: float  # of this direction; 1 on average
 
 
 class Crossings(NamedTuple):
@@ -48,15 +50,32 @@ def extent_of(reference: np.ndarray, queries: np.ndarray) -> Extent:
     return Extent(x, y, math.dist(*reference) / 2 + 4 * tolerance, tolerance)
 
 
-def comb_through(
-    points: np.ndarray, angle: float, lines: int, phase: float, extent: Extent
-) -> Comb:
-    """Lines through evenly spaced quantiles of the points."""
-    cos, sin = math.cos(angle), math.sin(angle)
-    offsets = np.sort((points[:, 1] - extent.y) * cos - (points[:, 0] - extent.x) * sin)
-    chosen = ((np.arange(lines) + phase) * (len(points) / lines)).astype(int)
-    offsets = np.unique(offsets.take(chosen, mode="clip"))
-    return Comb(cos, sin, np.concatenate([[-np.inf], offsets, [np.inf]]), extent)
+def draw_combs(
+    anchors: np.ndarray,
+    directions: int,
+    lines: int,
+    extent: Extent,
+    rng: np.random.Generator,
+) -> list[Comb]:
+    """Combs in order of direction, with lines through quantiles of the anchor points.
+
+    In a narrow corridor the stabbing numbers change fastest near its own direction, so
+    directions are drawn closer together there, and weigh less.
+    """
+    x, y = (anchors - (extent.x, extent.y)).T
+    spread = (x - x.mean()) + 1j * (y - y.mean())
+    elongation = (spread**2).sum() / ((np.abs(spread) ** 2).sum() or 1.0)
+    crowding, axis = _MOST_CROWDING * abs(elongation) ** 8, np.angle(elongation) / 2
+
+    combs = []
+    for even in (np.arange(directions) + rng.random()) * math.pi / directions:
+        angle = axis + even - crowding / 2 * math.sin(2 * even)
+        cos, sin = math.cos(angle), math.sin(angle)
+        chosen = ((np.arange(lines) + rng.random()) * (len(x) / lines)).astype(int)
+        offsets = np.unique(np.sort(y * cos - x * sin).take(chosen, mode="clip"))
+        offsets = np.concatenate([[-np.inf], offsets, [np.inf]])
+        combs.append(Comb(cos, sin, offsets, extent, 1 - crowding * math.cos(2 * even)))
+    return combs
 
 
 def find_crossings(arcs: Arcs, parts: np.ndarray, comb: Comb) -> Crossings:

@@ -14,7 +14,7 @@ from geodepth.core.sampling.comb import (
     Comb,
     Crossings,
     Extent,
-    comb_through,
+    draw_combs,
     extent_of,
     find_crossings,
 )
@@ -32,6 +32,7 @@ from geodepth.core.sampling.tally import (
 
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
 _LEAST_ANCHORS = 2048
+_TIP_CROWDING = 0.7
 
 
 class Job(NamedTuple):
@@ -56,7 +57,7 @@ def estimate_by_lines(
     ) -> Iterator[np.ndarray]:
         picks = tracks[pick_anchors(len(tracks), effort, rng)]
         anchors = points_along(arcs, picks, spread_fractions(len(picks), rng))
-        combs = draw_combs(anchors, effort, extent, rng)
+        combs = draw_combs(anchors, *effort, extent, rng)
         tasks = [(tracks, comb, int(rng.integers(2**63))) for comb in combs]
         return runner.map(_score_direction, job, tasks)
 
@@ -72,17 +73,12 @@ def pick_anchors(count: int, effort: Effort, rng: np.random.Generator) -> np.nda
 
 
 def spread_fractions(count: int, rng: np.random.Generator) -> np.ndarray:
-    """The golden-ratio sequence, any run of which covers [0, 1) evenly."""
-    return (rng.random() + np.arange(count) * (math.sqrt(5) - 1) / 2) % 1
+    """Where along their tracks the anchors lie: more densely towards the tips.
 
-
-def draw_combs(
-    anchors: np.ndarray, effort: Effort, extent: Extent, rng: np.random.Generator
-) -> list[Comb]:
-    angles = (np.arange(effort.directions) + rng.random()) * math.pi / effort.directions
-    return [
-        comb_through(anchors, a, effort.lines, rng.random(), extent) for a in angles
-    ]
+    Depth falls off fast there. Any run of the golden-ratio sequence is spread evenly.
+    """
+    even = (rng.random() + np.arange(count) * (math.sqrt(5) - 1) / 2) % 1
+    return even - _TIP_CROWDING * np.sin(2 * math.pi * even) / (2 * math.pi)
 
 
 def block_size(comb: Comb) -> int:
@@ -118,7 +114,7 @@ def score_tracks(
         found = crossings or find_crossings(arcs, parts, comb)
         by_part = score_parts(arcs, parts, found, comb, tally, are_members)
         scores[:, first:stop] = np.add.reduceat(by_part, starts[:-1], axis=1)
-    return scores
+    return scores * np.float32(comb.weight)
 
 
 def _blocks(count: int, comb: Comb) -> list[tuple[int, int]]:

@@ -10,6 +10,7 @@ from geodepth.core.sampling.comb import MOST_LINES
 from geodepth.errors import InputError
 
 THINNING_SHARE = 1 / 25  # of `tol`
+_LEAST_ERROR = 1 / 8  # of `tol`; covers thinning, and bias that leaves no trace
 _STANDARD_ERRORS = 2.2  # a 95% interval, given the few degrees of freedom
 _UNSEEN_FEATURE = 0.1  # of the depth, over the directions: a spike between two of them
 _MOST_ROUNDS = 14
@@ -27,7 +28,7 @@ Scan = Callable[[np.ndarray, Effort, np.random.Generator], Iterable[np.ndarray]]
 
 def first_effort(tol: float) -> Effort:
     tightness = 0.005 / tol
-    directions, lines = 40 * tightness**0.75, 64 * tightness**0.75
+    directions, lines = 36 * tightness**0.75, 52 * tightness**0.75
     return Effort(max(round(directions), 16), min(max(round(lines), 16), MOST_LINES))
 
 
@@ -45,7 +46,7 @@ def refine(
         each = effort._replace(lines=min(effort.lines // len(batches), MOST_LINES))
         summaries = [_summarise(scan(batch, each, rng)) for batch in batches]
         depth[active], noise, allowance = np.concatenate(summaries, axis=1)
-        error[active] = noise + allowance + THINNING_SHARE * tol
+        error[active] = noise + allowance + _LEAST_ERROR * tol
         is_left = error[active] > tol
         if not is_left.any():
             return depth, error
@@ -90,7 +91,7 @@ def _next_effort(
     effort: Effort, noise: np.ndarray, allowance: np.ndarray, tol: float, attempt: int
 ) -> Effort:
     """`noise` and `allowance` are those of the tracks left, as fractions of `tol`."""
-    too_noisy = np.quantile(noise, 0.9) / 0.55
+    too_noisy = np.quantile(noise, 0.9) / 0.5
     too_coarse = np.quantile(allowance, 0.9) / 0.3
     directions = effort.directions * np.clip(too_noisy, 1, 3)
     lines = effort.lines * np.clip(too_coarse, 1.25, 6)

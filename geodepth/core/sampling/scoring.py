@@ -11,15 +11,27 @@ import numpy as np
 
 from geodepth.core.jit import entry, greater, inlined, kernel, lesser
 from geodepth.core.sampling.arcs import Arcs, point_on
-from geodepth.core.sampling.comb import Comb, Crossings, key_at, line_below, project
+from geodepth.core.sampling.comb import (
+    PLACE_BITS,
+    Comb,
+    Crossings,
+    key_at,
+    line_below,
+    project,
+)
 from geodepth.core.sampling.tally import Tally, stabbing_numbers
 
 _LONG_GAP = 1 / 8  # of the track
-# The allowance for a short gap is this, times its share squared, times the range of the
-# values on the part; that for a long gap is a fraction of the bracket. Both are set so
-# that intervals hold on every set in the coverage table.
-_SHORT_GAP_FACTOR = 0.25
-_BRACKET_FACTOR = 0.5
+# What each source of bias adds to the allowance. They are set so that the intervals hold
+# on every set of the coverage table, with a margin.
+_SHORT_GAP_FACTOR = 0.06  # of its length squared, times the range of the part's values
+_TURN_FACTOR = (
+    0.35  # of a gap that returns to its line, times the change from line to line
+)
+_TIP_FACTOR = (
+    0.08  # of a gap at a tip, times its value, which may fall to nothing there
+)
+_BRACKET_FACTOR = 0.5  # of a long gap, times the width of its bracket
 
 
 def score_parts(
@@ -75,22 +87,30 @@ def _interpolate(
     comb: Comb,
     tally: Tally,
 ) -> tuple[float, float]:
-    total = allowance = squared_gaps = was_along = 0.0
-    least = most = was_value = values[0]
+    least = most = values[0]
+    lowest = highest = crossings[0].key >> PLACE_BITS
+    total = allowance = squared_gaps = turns = 0.0
     for index in range(len(values) + 1):
-        is_end = index == len(values)
-        along = 1.0 if is_end else float(crossings[index].along)
-        value = was_value if is_end else values[index]
-        gap, mean = along - was_along, (was_value + value) / 2
+        before, after = max(index - 1, 0), min(index, len(values) - 1)
+        start = float(crossings[before].along) if index else 0.0
+        end = float(crossings[after].along) if index < len(values) else 1.0
+        gap, mean = end - start, (values[before] + values[after]) / 2
+        line = crossings[after].key >> PLACE_BITS
+        total += gap * mean
         if gap * arcs.share[part] > _LONG_GAP:
-            beside, doubt = _bracket_gap(arcs, part, was_along, along, comb, tally)
+            beside, doubt = _bracket_gap(arcs, part, start, end, comb, tally)
             allowance += gap * greater(doubt, _BRACKET_FACTOR * abs(beside - mean))
+        elif before == after:
+            allowance += _TIP_FACTOR * gap * mean
         else:
             squared_gaps += gap * gap
-        total += gap * mean
-        least, most = lesser(least, value), greater(most, value)
-        was_along, was_value = along, value
-    return total, allowance + _SHORT_GAP_FACTOR * squared_gaps * (most - least + 1)
+            turns += gap * (line == crossings[before].key >> PLACE_BITS)
+        least, most = lesser(least, values[after]), greater(most, values[after])
+        lowest, highest = min(lowest, line), max(highest, line)
+    doubt = _SHORT_GAP_FACTOR * squared_gaps + _TURN_FACTOR * turns / (
+        highest - lowest + 1
+    )
+    return total, allowance + doubt * (most - least + 1)
 
 
 @kernel
@@ -118,7 +138,5 @@ def _bracket(x: float, y: float, comb: Comb, tally: Tally) -> tuple[float, float
     above = stabbing_numbers(tally, key_at(comb, line + 1, distance))
     value = (min(below) + min(above)) / 2
     least = min(min(below), min(above))
-    most = (
-        min(max(below[0], above[0]), max(below[1], above[1])) + tally.ends.hidden[line]
-    )
+    most = min(max(below[0], above[0]), max(below[1], above[1])) + tally.hidden[line]
     return value, greater(most - value, value - least)

@@ -12,6 +12,7 @@ import numpy as np
 from geodepth.core.curves import Curves
 from geodepth.core.jit import entry, inlined
 from geodepth.core.sampling.comb import PLACE_BITS, Comb, Crossings
+from geodepth.core.sampling.ranks import Ranks, count_around, index_keys
 
 _LAST_PLACE = (1 << PLACE_BITS) - 1
 
@@ -26,9 +27,12 @@ class Ends(NamedTuple):
 
 
 class Tally(NamedTuple):
-    ends: Ends
-    first_starts: np.ndarray  # where each line's keys begin
-    last_starts: np.ndarray
+    """The same, ready for look-ups."""
+
+    firsts: Ranks
+    lasts: Ranks
+    hidden: np.ndarray
+    weight: int
 
 
 class Thinning(NamedTuple):
@@ -74,8 +78,8 @@ def merged(many: list[Ends]) -> Ends:
 
 
 def tally_of(ends: Ends) -> Tally:
-    lines = np.arange(len(ends.hidden) + 1) << PLACE_BITS
-    return Tally(ends, ends.firsts.searchsorted(lines), ends.lasts.searchsorted(lines))
+    firsts, lasts = (index_keys(keys, len(ends.hidden)) for keys in ends[:2])
+    return Tally(firsts, lasts, np.array(ends.hidden), ends.weight)
 
 
 @entry
@@ -110,20 +114,6 @@ def _collect_ends(
 @inlined
 def stabbing_numbers(tally: Tally, key: int) -> tuple[int, int]:
     """The tracks that the rays behind and ahead of a place on a line meet."""
-    line, ends = np.uint32(key >> PLACE_BITS), tally.ends
-    start, stop = tally.first_starts[line], tally.first_starts[line + 1]
-    behind = _first_not_below(ends.firsts, start, stop, key + 1) - start
-    start, stop = tally.last_starts[line], tally.last_starts[line + 1]
-    ahead = stop - _first_not_below(ends.lasts, start, stop, key)
-    return behind * ends.weight, ahead * ends.weight
-
-
-@inlined
-def _first_not_below(keys: np.ndarray, start: int, stop: int, key: int) -> int:
-    """A binary search with masks for branches, which could not be predicted."""
-    size = stop - start
-    while size > 1:
-        half = size >> 1
-        start += half & ((keys[np.uint64(start + half - 1)] - key) >> 63)
-        size -= half
-    return start + (size and keys[np.uint64(start)] < key)
+    behind, _ = count_around(tally.firsts, key >> PLACE_BITS, key + 1)
+    _, ahead = count_around(tally.lasts, key >> PLACE_BITS, key)
+    return behind * tally.weight, ahead * tally.weight
