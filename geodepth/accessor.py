@@ -5,9 +5,19 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from geodepth.analyses import (
+    central_region,
+    contours,
+    deepest_point,
+    median_line,
+    outliers,
+)
 from geodepth.frames import ranking, views
 from geodepth.frames.groups import Frame
 from geodepth.options import Options
+from geodepth.plots import figure, web_map
+
+_NOT_FOR_POINTS = ("reference", "measure", "leave_one_out", "min_span")
 
 
 @pd.api.extensions.register_dataframe_accessor("curvedepth")
@@ -190,7 +200,7 @@ class CurveDepthAccessor:
         0      0      25.0        50.0    1.0        0.0
         1      0      55.0        10.0    1.0        0.0
         """
-        return views.profile(self._frame, Options.of(options))
+        return views.profile(self._frame, Options.of(options, without=["measure"]))
 
     def projected(self, **options: Any) -> Frame:
         """The planar frame that depths are computed on.
@@ -213,6 +223,189 @@ class CurveDepthAccessor:
         'Oblique stereographic at 2...°N 4...°W'
         """
         return views.projected(self._frame, Options.of(options))
+
+    def median_line(self, **options: Any) -> GeoDataFrame:
+        """One constructed line along the middle of the tracks.
+
+        Tracks may run either way, cover part of the route or make detours. Where they
+        part, the line follows the majority. It warns if there is no common route.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`, but for `reference`.
+
+        Returns
+        -------
+        GeoDataFrame
+            A line per group, with `n_tracks` (those it was fitted to) and `spread`
+            (their median distance from it, in the plane's units).
+
+        Examples
+        --------
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> list(flights.curvedepth.median_line(by="route"))
+        ['route', 'n_tracks', 'spread', 'geometry']
+        """
+        return median_line.median_line(self._frame, Options.of(options, ["reference"]))
+
+    def outliers(
+        self, *, threshold: float = outliers.DEFAULT_THRESHOLD, **options: Any
+    ) -> GeoDataFrame:
+        """Flag tracks that are shifted, or make a detour, well outside the bundle.
+
+        Parameters
+        ----------
+        threshold : float
+            Flag a track that strays from the central ones more than this many times
+            as far as the median track does. Lower flags more.
+        **options
+            As for `rank`. With `reference`, those tracks set what is usual.
+
+        Returns
+        -------
+        GeoDataFrame
+            A copy with the score `outlying` (1 is usual) and the flag `is_outlier`.
+
+        Examples
+        --------
+        >>> tracks = geopandas.GeoSeries.from_wkt(
+        ...     [f"LINESTRING (0 {y}, 400 {y})" for y in (0, 10, 20, 30, 40, 300)], crs=32633
+        ... )
+        >>> tracks.curvedepth.outliers().is_outlier.tolist()
+        [False, False, False, False, False, True]
+        """
+        return outliers.outliers(self._frame, threshold, Options.of(options))
+
+    def central_region(self, fraction: float = 0.5, **options: Any) -> GeoDataFrame:
+        """The corridor that the deepest tracks sweep. It follows their bends.
+
+        Parameters
+        ----------
+        fraction : float
+            The share of the tracks, from the deepest down, that it holds.
+        **options
+            As for `rank`, but for `reference`.
+
+        Returns
+        -------
+        GeoDataFrame
+            A polygon per group, with `fraction` and `n_tracks`.
+
+        Examples
+        --------
+        >>> storms = geodepth.read_tracks("sample_data/hurricanes.csv")
+        >>> storms.curvedepth.central_region(0.2).n_tracks.item()
+        27
+        """
+        checked = Options.of(options, ["reference"])
+        return central_region.central_region(self._frame, fraction, checked)
+
+    def contours(
+        self, levels: Any = contours.DEFAULT_LEVELS, **options: Any
+    ) -> GeoDataFrame:
+        """Nested polygons in which every point is at least so deep.
+
+        Parameters
+        ----------
+        levels : int or list of float
+            The depths; or how many to space evenly below the greatest.
+        **options
+            Those of `rank` that apply to points.
+
+        Returns
+        -------
+        GeoDataFrame
+            A row per group and `level`, from the widest in. The geometry is empty
+            where no place is that deep.
+
+        Examples
+        --------
+        >>> weeks = geodepth.read_tracks("sample_data/buffalo.csv")
+        >>> outer, inner = weeks.curvedepth.contours([0.1, 0.3]).geometry
+        >>> outer.contains(inner)
+        True
+        """
+        return contours.contours(
+            self._frame, levels, Options.of(options, _NOT_FOR_POINTS)
+        )
+
+    def deepest_point(self, **options: Any) -> GeoDataFrame:
+        """The point of greatest depth: the paper's depth median, found by search.
+
+        docs/analyses.md says how near the search gets.
+
+        Parameters
+        ----------
+        **options
+            Those of `rank` that apply to points.
+
+        Returns
+        -------
+        GeoDataFrame
+            A point per group, with its `depth` and `depth_err`.
+
+        Examples
+        --------
+        >>> lines = ["LINESTRING (0 0, 400 400)", "LINESTRING (0 300, 300 0)"]
+        >>> geopandas.GeoSeries.from_wkt(lines, crs=32633).curvedepth.deepest_point()
+           depth  depth_err         geometry
+        0    1.0        0.0  POINT (150 150)
+        """
+        return deepest_point.deepest_point(
+            self._frame, Options.of(options, _NOT_FOR_POINTS)
+        )
+
+    def plot(self, kind: str = "depth", *, ax: Any = None, **options: Any) -> Any:
+        """Draw the tracks. Needs the `plot` extra.
+
+        Columns from `rank` and `outliers` are used if the frame has them, unless an
+        option other than `by` asks for different depths.
+
+        Parameters
+        ----------
+        kind : {"depth", "boxplot", "contours", "profile"}
+            Tracks coloured by depth; the typical track, central region and outliers;
+            contours of point depth; or depth along the tracks.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, in a new figure.
+        **options
+            As for `rank`. "boxplot" also takes `fraction` and `threshold`, and
+            "contours" takes `levels`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> storms = geodepth.read_tracks("sample_data/hurricanes.csv")
+        >>> ax = storms.curvedepth.plot("boxplot")
+        >>> ax.figure.savefig(folder / "storms.png")
+        """
+        return figure.plot(self._frame, kind, ax, options)
+
+    def explore(self, *, tiles: Any = "OpenStreetMap", **options: Any) -> Any:
+        """An interactive map of the tracks by depth. Needs the `plot` extra.
+
+        Parameters
+        ----------
+        tiles : str, folium.TileLayer or None
+            The background, as for `folium.Map`.
+        **options
+            As for `rank`. Its columns are reused as in `plot`.
+
+        Returns
+        -------
+        folium.Map
+            With a tooltip on each track.
+
+        Examples
+        --------
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> flights.curvedepth.explore(by="route").save(folder / "flights.html")
+        """
+        return web_map.explore(self._frame, tiles, Options.of(options))
 
     def _flagged(self, flag: str, options: Options) -> GeoDataFrame:
         ranked = ranking.rank(self._frame, options).frame

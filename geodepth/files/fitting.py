@@ -5,16 +5,13 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 from geopandas.array import GeometryDtype, from_shapely
-from pyproj import CRS
 
 from geodepth.errors import InputError, listing, warn
 from geodepth.files.lines import ROW_LABEL
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.labels import has_own_index
-from geodepth.frames.plane import transform
+from geodepth.frames.plane import WGS84, transform
 from geodepth.frames.ranking import COLUMNS
-
-_WGS84 = CRS(4326)
 
 
 def flat_table(
@@ -84,9 +81,7 @@ def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
 
     def move(points: np.ndarray) -> np.ndarray:
         lonlat = (
-            points[:, :2]
-            if frame.crs == _WGS84
-            else transform(points, frame.crs, _WGS84)
+            points[:, :2] if frame.crs == WGS84 else transform(points, frame.crs, WGS84)
         )
         if not (np.isfinite(lonlat).all() and (np.abs(lonlat[:, 1]) <= 90).all()):
             raise InputError(
@@ -98,7 +93,7 @@ def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     shapes = shapely.transform(np.asarray(frame.geometry.array), move, include_z=None)
     if suffix == ".geojson":
         shapes = shapely.orient_polygons(cut_at_antimeridian(shapes))
-    return frame.set_geometry(from_shapely(shapes, _WGS84))
+    return frame.set_geometry(from_shapely(shapes, WGS84))
 
 
 def of_one_kind(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:

@@ -19,7 +19,7 @@ from geodepth.files.columns import (
 )
 from geodepth.files.settings import NoTracksError, Settings
 from geodepth.files.times import parse_times
-from geodepth.frames.plane import is_lonlat, looks_like_degrees
+from geodepth.frames.plane import WGS84, is_lonlat, looks_like_degrees
 
 _AIS_NOT_AVAILABLE = (181, 91)
 
@@ -91,7 +91,7 @@ def crs_of_bare_numbers(xy: np.ndarray, settings: Settings) -> CRS | None:
             "The positions are not degrees, and the file names no CRS. Give it, as in "
             "crs='EPSG:32633'; or crs='planar' to use the numbers as they are."
         )
-    return CRS(4326)
+    return WGS84
 
 
 def no_position_error(columns: Any, settings: Settings) -> NoTracksError:
@@ -112,7 +112,7 @@ def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes
             raise no_position_error(table.columns, settings)
         columns = pd.DataFrame(table.drop(columns=list(position.columns)))
         xy = _coordinates(table, position)
-        crs = settings.crs_or(CRS(4326))
+        crs = settings.crs_or(WGS84)
         if position.kind == "xy":
             crs = crs_of_bare_numbers(xy, settings)
             if settings.crs is None and settings.x is None:

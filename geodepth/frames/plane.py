@@ -22,6 +22,7 @@ from geodepth.frames.packing import rows_with
 # that cover the rounding of degrees too, however small the study area is.
 _FALSE_ORIGIN = 25_000_000
 _MUCH_DISTORTION = 1.5
+WGS84 = CRS(4326)
 
 
 @dataclass(frozen=True)

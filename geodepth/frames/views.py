@@ -10,7 +10,6 @@ from geopandas import GeoDataFrame, GeoSeries
 from geodepth.core.curves import Curves, offsets, owners
 from geodepth.core.depths import Depths, Job, compute_depths, rescale
 from geodepth.core.runner import Runner
-from geodepth.errors import InputError
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.packing import unpack
@@ -36,16 +35,9 @@ def projected(frame: Frame, options: Options) -> Frame:
 
 
 def profile(frame: Frame, options: Options) -> GeoDataFrame:
-    if options.measure != "stabbing":
-        raise InputError("Only stabbing depth varies along a track. Drop measure=.")
     groups = split(frame, options)
-    steps = [_steps_of(group) for group in groups]
-    jobs: list[Job] = [(s.curves, group.population) for s, group in zip(steps, groups)]
-    with Runner(options) as runner:
-        results = compute_depths(jobs, options, runner)
     tables = [
-        _table(group, own, rescale(depths, group.population.size, options))
-        for group, own, depths in zip(groups, steps, results)
+        _table(g, *found) for g, found in zip(groups, step_depths(groups, options))
     ]
     depth, error = options.prefix + "depth", options.prefix + "depth_err"
     if not tables:
@@ -57,7 +49,7 @@ def profile(frame: Frame, options: Options) -> GeoDataFrame:
     return GeoDataFrame(table, geometry="geometry", crs=frame.crs)
 
 
-class _Steps(NamedTuple):
+class Steps(NamedTuple):
     """Each step of the input as a track of its own."""
 
     curves: Curves
@@ -66,7 +58,18 @@ class _Steps(NamedTuple):
     vertices: np.ndarray  # its two ends in the input
 
 
-def _steps_of(group: Group) -> _Steps:
+def step_depths(groups: list[Group], options: Options) -> list[tuple[Steps, Depths]]:
+    steps = [_steps_of(group) for group in groups]
+    jobs: list[Job] = [(s.curves, group.population) for s, group in zip(steps, groups)]
+    with Runner(options) as runner:
+        results = compute_depths(jobs, options, runner)
+    return [
+        (own, rescale(depths, group.population.size, options))
+        for group, own, depths in zip(groups, steps, results)
+    ]
+
+
+def _steps_of(group: Group) -> Steps:
     planar = group.curves.segments()
     source = planar.start if group.source is None else group.source[planar.start]
     starts, first, counts = np.unique(source, return_index=True, return_counts=True)
@@ -74,10 +77,10 @@ def _steps_of(group: Group) -> _Steps:
     curves = Curves(ends, np.arange(0, len(ends) + 1, 2), offsets(counts))
     length = np.bincount(owners(curves.track_starts), planar.length)
     vertices = np.column_stack([starts, starts + (length > 0)])
-    return _Steps(curves, planar.track[first], length, vertices)
+    return Steps(curves, planar.track[first], length, vertices)
 
 
-def _table(group: Group, steps: _Steps, depths: Depths) -> pd.DataFrame:
+def _table(group: Group, steps: Steps, depths: Depths) -> pd.DataFrame:
     track, length = steps.track, pd.Series(steps.length)
     lines = shapely.linestrings(group.tracks.curves.xy[steps.vertices])
     return pd.DataFrame(

@@ -13,7 +13,6 @@ from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.core.sampling.comb import (
     Comb,
     Crossings,
-    Extent,
     draw_combs,
     extent_of,
     find_crossings,

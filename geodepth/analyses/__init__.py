@@ -1,0 +1,1 @@
+"""Answers built on depth: the common route, the odd tracks, the corridor, contours."""

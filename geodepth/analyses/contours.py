@@ -1,0 +1,109 @@
+"""Nested polygons of point depth."""
+
+import itertools
+from numbers import Integral
+from typing import Any
+
+import contourpy
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.analyses.field import box_around, point_depths
+from geodepth.analyses.scored import shapes_frame
+from geodepth.core.curves import Curves
+from geodepth.core.runner import Runner
+from geodepth.errors import InputError
+from geodepth.frames.groups import Frame, split
+from geodepth.options import Options, check_number
+
+DEFAULT_LEVELS = 5
+_FIRST_NODES, _REFINEMENTS = 65, 2  # a side; 257 in the end
+
+
+def contours(frame: Frame, levels: Any, options: Options) -> GeoDataFrame:
+    levels = checked_levels(levels, options)
+    with Runner(options) as runner:
+        found = [
+            (group, shape, {"level": level})
+            for group in split(frame, options)
+            for level, shape in depth_regions(group.curves, levels, options, runner)
+        ]
+    return shapes_frame(frame, found, ["level"])
+
+
+def checked_levels(levels: Any, options: Options) -> int | list[float]:
+    if isinstance(levels, Integral):
+        check_number("levels", levels, at_least=1, at_most=100, whole=True)
+        return int(levels)
+    values = list(levels) if np.iterable(levels) else [levels]
+    if not values:
+        raise InputError("levels is empty. Give a count, or depths such as [0.1, 0.2].")
+    for value in values:
+        check_number(
+            "Each level", value, above=0, at_most=1 if options.normalize else np.inf
+        )
+    return sorted({float(value) for value in values})
+
+
+def depth_regions(
+    tracks: Curves, levels: int | list[float], options: Options, runner: Runner
+) -> list[tuple[float, shapely.Geometry]]:
+    """Each level, with the region at least that deep."""
+    box, scale = box_around(tracks), 1 if options.normalize else tracks.size
+
+    def depths(points: np.ndarray) -> np.ndarray:
+        return point_depths(points, tracks, options, runner).value * scale
+
+    grid = depths(box.nodes(_FIRST_NODES).reshape(-1, 2)).reshape(_FIRST_NODES, -1)
+    if isinstance(levels, int):
+        levels = _even_levels(levels, grid.max())
+    for _ in range(_REFINEMENTS):
+        grid = _doubled(grid)
+        wanted = _near_a_contour(grid, levels)
+        wanted[::2, ::2] = False
+        if wanted.any():
+            grid[wanted] = depths(box.nodes(len(grid))[wanted])
+
+    generator = contourpy.contour_generator(z=grid, fill_type="OuterOffset")
+    regions = []
+    for level in levels:
+        # Just below the level, so that a plateau exactly at it is included.
+        area = _as_shape(*generator.filled(level * (1 - 1e-9), np.inf))
+        regions.append(
+            (level, shapely.transform(area, lambda xy: box.at(xy / (len(grid) - 1))))
+        )
+    return [(level, _valid(area)) for level, area in regions]
+
+
+def _even_levels(count: int, peak: float) -> list[float]:
+    step = float(f"{peak / (count + 1):.2g}")
+    step = step if step * count < peak else peak / (count + 1)
+    return [round(step * k, 12) for k in range(1, count + 1)] if peak > 1e-9 else []
+
+
+def _doubled(grid: np.ndarray) -> np.ndarray:
+    """With nodes interpolated midway between the old ones."""
+    for _ in range(2):
+        finer = np.repeat(grid, 2, axis=0)[:-1]
+        finer[1::2] = (grid[:-1] + grid[1:]) / 2
+        grid = finer.T
+    return grid.copy()
+
+
+def _near_a_contour(grid: np.ndarray, levels: list[float]) -> np.ndarray:
+    band = np.searchsorted(levels, grid)
+    padded, size = np.pad(band, 1, mode="edge"), len(grid)
+    shifts = itertools.product(range(3), repeat=2)
+    return np.any(
+        [padded[i : i + size, j : j + size] != band for i, j in shifts], axis=0
+    )
+
+
+def _as_shape(points: list[Any], offsets: list[Any]) -> shapely.MultiPolygon:
+    polygons = [np.split(xy, starts[1:-1]) for xy, starts in zip(points, offsets)]
+    return shapely.MultiPolygon([(rings[0], rings[1:]) for rings in polygons])
+
+
+def _valid(area: shapely.Geometry) -> shapely.Geometry:
+    return shapely.make_valid(area, method="structure", keep_collapsed=False)

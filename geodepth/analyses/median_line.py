@@ -1,0 +1,138 @@
+"""A constructed line along the middle of a bundle.
+
+It starts as a deep track that spans the route. Every track is matched to the line in
+its own order of travel, and so votes for where each station should be; the station
+moves to the middle of the majority. A few rounds of this settle.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.analyses.scored import Scored, in_group, score, shapes_frame
+from geodepth.core.curves import Curves
+from geodepth.core.runner import Runner
+from geodepth.errors import warn
+from geodepth.frames.groups import Frame, split
+from geodepth.options import Options
+
+_ROUNDS = 8
+_MOST_VOTERS = 200
+_STATIONS = (60, 1000)  # the fewest and the most
+_MOST_POINTS_PER_TRACK = 3000
+_SHORTEST_VOTER = 0.1  # of the first line's span; shorter tracks show no route
+_NO_ROUTE = 0.2  # the tracks' distance from the line, over its span
+
+
+class MedianLine(NamedTuple):
+    xy: np.ndarray
+    spread: float  # the tracks' median distance from it
+    voters: int
+
+
+def median_line(frame: Frame, options: Options) -> GeoDataFrame:
+    groups, found = split(frame, options), []
+    with Runner(options) as runner:
+        for group, scored in zip(groups, score(groups, options, runner)):
+            line = fit_median_line(scored, options.min_span, runner)
+            shape = shapely.LineString(line.xy)
+            span = shapely.minimum_bounding_radius(
+                shapely.LineString(line.xy - line.xy[0])
+            )
+            if line.spread >= _NO_ROUTE * span:
+                warn(
+                    f"The tracks{in_group(group)} follow no common route, so their "
+                    "median line means little. Separate the routes with by=, or "
+                    "describe a home range with contours()."
+                )
+            found.append(
+                (group, shape, {"n_tracks": line.voters, "spread": line.spread})
+            )
+    return shapes_frame(frame, found, ["n_tracks", "spread"])
+
+
+def fit_median_line(scored: Scored, min_span: float, runner: Runner) -> MedianLine:
+    order = scored.deepest_first()
+    # Against the upper quartile, so that a crowd of fragments cannot set the route.
+    is_long = scored.span[order] >= min_span * np.quantile(scored.span, 0.75)
+    first = order[is_long][0]
+    if scored.span[first] == 0:
+        first = scored.span.argmax()
+    order = order[scored.span[order] >= _SHORTEST_VOTER * scored.span[first]]
+    voters = scored.curves.take(order[:: math.ceil(len(order) / _MOST_VOTERS)])
+    line, spread = scored.curves.between(first, first + 1).xy, 0.0
+    if scored.span[first] == 0 or voters.size == 1:
+        return MedianLine(line if len(line) > 1 else line[[0, 0]], spread, voters.size)
+
+    tracks = [voters.between(track, track + 1) for track in range(voters.size)]
+    for _ in range(_ROUNDS):
+        length = _distances_along(line)[-1]
+        if length == 0:
+            break
+        count = int(np.clip(2 * length / spread if spread else math.inf, *_STATIONS))
+        stations = _resampled(line, count)
+        cast = list(runner.map(_votes_of, stations, tracks))
+        votes = np.stack([positions for positions, _ in cast], axis=1)
+        spread = float(np.median([distance for _, distance in cast]))
+        line = _moved(stations, votes)
+    return MedianLine(line, spread, voters.size)
+
+
+def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, float]:
+    """Where a track passes each station (NaN beyond its ends), and its mean distance."""
+    from geodepth.core.alignment import align  # loads numba
+
+    spacing = _distances_along(stations)[-1] / len(stations) / 2
+    count = math.ceil(_distances_along(track.xy)[-1] / spacing) + 1
+    points = _resampled(track.xy, min(max(count, 2), _MOST_POINTS_PER_TRACK))
+    points, matches = align(points, stations)
+
+    passed, first, counts = np.unique(matches, return_index=True, return_counts=True)
+    means = np.add.reduceat(points, first) / counts[:, None]
+    distance = float(np.hypot(*(means - stations[passed]).T).mean())
+    if passed[0] == 0:  # tracks that go on past an end pull it outwards
+        means[0] = points[0]
+    if passed[-1] == len(stations) - 1:
+        means[-1] = points[-1]
+    everywhere = np.arange(len(stations))
+    votes = [np.interp(everywhere, passed, axis, np.nan, np.nan) for axis in means.T]
+    return np.column_stack(votes), distance
+
+
+def _moved(stations: np.ndarray, votes: np.ndarray) -> np.ndarray:
+    """The next line: trimmed to where tracks go, moved, and lightly smoothed."""
+    is_cast = ~np.isnan(votes[..., 0])
+    support = is_cast.sum(axis=1)
+    well_used = np.flatnonzero(support >= max(np.median(support) / 2, 1))
+    kept = [s for s in range(well_used[0], well_used[-1] + 1) if support[s]]
+    line = np.array([_majority_middle(votes[s, is_cast[s]], stations[s]) for s in kept])
+    line[1:-1] = (line[:-2] + 2 * line[1:-1] + line[2:]) / 4
+    return line if len(line) > 1 else line[[0, 0]]
+
+
+def _majority_middle(votes: np.ndarray, station: np.ndarray) -> np.ndarray:
+    """The middle of the cluster that holds the medoid, never a point between two."""
+    offsets = (votes - station) @ np.array([1, 1j])
+    # Half a vote for staying breaks a tie the same way at neighbouring stations.
+    totals = np.abs(offsets[:, None] - offsets).sum(axis=1) + np.abs(offsets) / 2
+    middle = offsets[totals.argmin()]
+    for _ in range(3):
+        distances = np.abs(offsets - middle)
+        reach = 4 * np.sort(distances)[min(max(len(votes) // 4, 1), len(votes) - 1)]
+        if reach > 0:
+            weights = np.exp(-0.5 * (distances / reach) ** 2)
+            middle = weights @ offsets / weights.sum()
+    return np.asarray(station + np.array([middle.real, middle.imag]))
+
+
+def _distances_along(xy: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
+
+
+def _resampled(xy: np.ndarray, count: int) -> np.ndarray:
+    along = _distances_along(xy)
+    places = np.linspace(0, along[-1], count)
+    return np.column_stack([np.interp(places, along, axis) for axis in xy.T])

@@ -1,0 +1,1 @@
+"""Pictures. Matplotlib and folium are imported only when one is drawn."""
