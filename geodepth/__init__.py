@@ -1,5 +1,6 @@
 """Rank tracks by curve stabbing depth. Importing this registers `gdf.curvedepth`."""
 
+from geodepth import dask_hook
 from geodepth.accessor import CurveDepthAccessor
 from geodepth.errors import GeoDepthError, GeoDepthWarning
 from geodepth.files.assembly import tracks_from_points
@@ -18,3 +19,5 @@ __all__ = [
     "tracks_from_points",
     "write_tracks",
 ]
+
+dask_hook.install()

@@ -54,6 +54,7 @@ class CurveDepthAccessor:
         seed: int = 0,
         workers: int | None = None,
         progress: bool | None = None,
+        executor: Any = None,
         **unknown: Any,
     ) -> GeoDataFrame:
         """Rank the tracks from the most central to the most outlying.
@@ -92,6 +93,8 @@ class CurveDepthAccessor:
             The number of threads; by default, the cores available.
         progress : bool, optional
             Show a bar; by default, after 2 s in a terminal or notebook.
+        executor : distributed.Client or concurrent.futures.Executor, optional
+            Run the work there instead of on local threads.
 
         Returns
         -------

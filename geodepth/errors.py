@@ -32,6 +32,10 @@ class MissingFileError(FileError, FileNotFoundError):
     """A file or folder does not exist."""
 
 
+class TooLargeError(GeoDepthError, MemoryError):
+    """The work will not fit in memory."""
+
+
 class MissingExtraError(GeoDepthError, ImportError):
     """An optional dependency is not installed."""
 

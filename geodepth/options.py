@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Collection, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from geodepth.core.executors import is_dask_client
 from geodepth.errors import InputError, InputTypeError
 
 METHODS = ("auto", "exact", "sample", "rays")
@@ -35,6 +37,7 @@ class Options:
     seed: int = 0
     workers: int | None = None
     progress: bool | None = None
+    executor: Any = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any], without: Collection[str] = ()) -> "Options":
@@ -64,6 +67,15 @@ class Options:
         check_number("seed", self.seed, at_least=0, whole=True)
         if self.samples is not None:
             check_number("samples", self.samples, at_least=1, whole=True)
+        if not (
+            self.executor is None
+            or isinstance(self.executor, Executor)
+            or is_dask_client(self.executor)
+        ):
+            raise InputTypeError(
+                "executor must be a distributed.Client or a concurrent.futures.Executor, "
+                f"not {self.executor!r}."
+            )
         self._check_combinations()
 
     def _check_combinations(self) -> None:

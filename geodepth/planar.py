@@ -71,6 +71,7 @@ def sample_rays(
     seed: int = 0,
     workers: int | None = None,
     progress: bool | None = None,
+    executor: Any = None,
 ) -> RaySample:
     """The paper's Monte Carlo estimate, with its histogram and sample sizes.
 
@@ -78,7 +79,7 @@ def sample_rays(
     ----------
     curves, reference
         As for `curve_depth`, but none may be missing.
-    tol, samples, seed, workers, progress
+    tol, samples, seed, workers, progress, executor
         As for `CurveDepthAccessor.rank`.
 
     Returns
@@ -107,6 +108,7 @@ def sample_rays(
         seed=seed,
         workers=workers,
         progress=progress,
+        executor=executor,
     )
     queries, _, count = pack_curves(curves, "curves")
     if not 0 < queries.size == count:

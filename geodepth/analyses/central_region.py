@@ -32,14 +32,15 @@ def corridor(
 ) -> tuple[shapely.Geometry, int]:
     """The deepest tracks with the gaps between them closed, and their number.
 
-    A gap is closed if a disc as wide as tracks usually stray does not fit in it. So the
-    region follows bends, and leaves an island that the tracks pass round.
+    A gap is closed if a disc, sized by how far tracks usually stray, does not fit in it.
+    So the region follows bends, and leaves an island that the tracks pass round.
     """
     chosen = scored.deepest_first()[
         : math.ceil(fraction * scored.curves.size - 1e-9) or 1
     ]
     distances = distances_from(central_tracks(scored, min_span), scored, runner)
-    radius = usual_distance(distances, scored, min_span)
+    crowding = np.clip(3 / math.sqrt(len(chosen)), 0.25, 1)  # more tracks, smaller gaps
+    radius = crowding * usual_distance(distances, scored, min_span)
     radius = radius or 1e-3 * math.dist(*scored.curves.corners()) or 1.0
 
     # The shallowest come first: they outline the region, and most others lie inside.

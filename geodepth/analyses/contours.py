@@ -1,6 +1,7 @@
 """Nested polygons of point depth."""
 
 import itertools
+import math
 from numbers import Integral
 from typing import Any
 
@@ -77,9 +78,13 @@ def depth_regions(
 
 
 def _even_levels(count: int, peak: float) -> list[float]:
-    step = float(f"{peak / (count + 1):.2g}")
-    step = step if step * count < peak else peak / (count + 1)
-    return [round(step * k, 12) for k in range(1, count + 1)] if peak > 1e-9 else []
+    """Multiples of a round step, all below the peak."""
+    if peak < 1e-9:
+        return []
+    step = peak / (count + 0.5)
+    unit = 10.0 ** math.floor(math.log10(step))
+    unit /= 2 if step < 3 * unit else 1
+    return [round(step // unit * unit * k, 12) for k in range(1, count + 1)]
 
 
 def _doubled(grid: np.ndarray) -> np.ndarray:

@@ -24,12 +24,15 @@ _MOST_VOTERS = 200
 _STATIONS = (60, 1000)  # the fewest and the most
 _MOST_POINTS_PER_TRACK = 3000
 _SHORTEST_VOTER = 0.1  # of the first line's span; shorter tracks show no route
-_NO_ROUTE = 0.2  # the tracks' distance from the line, over its span
+# There is no common route if tracks lie this far from the line, over its span; or if
+# they travel this many times as far as they advance along it.
+_FAR, _AIMLESS = 0.25, 2.0
 
 
 class MedianLine(NamedTuple):
     xy: np.ndarray
     spread: float  # the tracks' median distance from it
+    wandering: float  # their median length, over that of the line beside them
     voters: int
 
 
@@ -42,7 +45,7 @@ def median_line(frame: Frame, options: Options) -> GeoDataFrame:
             span = shapely.minimum_bounding_radius(
                 shapely.LineString(line.xy - line.xy[0])
             )
-            if line.spread >= _NO_ROUTE * span:
+            if line.spread >= _FAR * span or line.wandering > _AIMLESS:
                 warn(
                     f"The tracks{in_group(group)} follow no common route, so their "
                     "median line means little. Separate the routes with by=, or "
@@ -63,9 +66,11 @@ def fit_median_line(scored: Scored, min_span: float, runner: Runner) -> MedianLi
         first = scored.span.argmax()
     order = order[scored.span[order] >= _SHORTEST_VOTER * scored.span[first]]
     voters = scored.curves.take(order[:: math.ceil(len(order) / _MOST_VOTERS)])
-    line, spread = scored.curves.between(first, first + 1).xy, 0.0
+    line, spread, wandering = scored.curves.between(first, first + 1).xy, 0.0, 1.0
     if scored.span[first] == 0 or voters.size == 1:
-        return MedianLine(line if len(line) > 1 else line[[0, 0]], spread, voters.size)
+        return MedianLine(
+            line if len(line) > 1 else line[[0, 0]], spread, 1.0, voters.size
+        )
 
     tracks = [voters.between(track, track + 1) for track in range(voters.size)]
     for _ in range(_ROUNDS):
@@ -75,14 +80,13 @@ def fit_median_line(scored: Scored, min_span: float, runner: Runner) -> MedianLi
         count = int(np.clip(2 * length / spread if spread else math.inf, *_STATIONS))
         stations = _resampled(line, count)
         cast = list(runner.map(_votes_of, stations, tracks))
-        votes = np.stack([positions for positions, _ in cast], axis=1)
-        spread = float(np.median([distance for _, distance in cast]))
-        line = _moved(stations, votes)
-    return MedianLine(line, spread, voters.size)
+        spread, wandering = np.median([fit for _, fit in cast], axis=0).tolist()
+        line = _moved(stations, np.stack([votes for votes, _ in cast], axis=1))
+    return MedianLine(line, spread, wandering, voters.size)
 
 
-def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, float]:
-    """Where a track passes each station (NaN beyond its ends), and its mean distance."""
+def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, list[float]]:
+    """Where a track passes each station (NaN beyond its ends); its spread and wandering."""
     from geodepth.core.alignment import align  # loads numba
 
     spacing = _distances_along(stations)[-1] / len(stations) / 2
@@ -99,7 +103,8 @@ def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, float]:
         means[-1] = points[-1]
     everywhere = np.arange(len(stations))
     votes = [np.interp(everywhere, passed, axis, np.nan, np.nan) for axis in means.T]
-    return np.column_stack(votes), distance
+    progress = 2 * spacing * (np.minimum(np.diff(passed), 3).sum() + 1)
+    return np.column_stack(votes), [distance, _distances_along(points)[-1] / progress]
 
 
 def _moved(stations: np.ndarray, votes: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.ranking import as_frame, refuse_to_overwrite
 from geodepth.options import Options, check_number
 
-DEFAULT_THRESHOLD = 3.0
+DEFAULT_THRESHOLD = 3.2
 _MOST_CENTRAL = 40
 _LEAST_USUAL = 1e-3  # of the span; for when most tracks are copies of one
 

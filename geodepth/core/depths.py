@@ -35,11 +35,12 @@ def compute_depths(jobs: list[Job], options: Options, runner: Runner) -> list[De
         sizes.append((size, size if reference is None else Size.of(reference)))
     methods = choose_methods(sizes, options)
     return [
-        _by_method(method, *job, options, runner) for method, job in zip(methods, jobs)
+        depths_by_method(method, *job, options, runner)
+        for method, job in zip(methods, jobs)
     ]
 
 
-def _by_method(
+def depths_by_method(
     method: str,
     queries: Curves,
     reference: Curves | None,

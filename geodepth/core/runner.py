@@ -1,16 +1,18 @@
-"""Run chunks of work on threads, with a progress bar."""
+"""Run chunks of work on threads or the user's executor, with a progress bar."""
 
 import os
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
+from geodepth.core.executors import Courier, NotDeliveredError, worker_count
 from geodepth.options import Options
 
 _PROGRESS_DELAY = 2.0  # seconds
+_QUEUED_PER_WORKER = 4
 _this_thread = threading.local()
 
 
@@ -21,12 +23,15 @@ class Runner:
     """
 
     def __init__(self, options: Options) -> None:
-        self.workers = options.workers or available_cores()
+        self.workers = (
+            options.workers or worker_count(options.executor) or available_cores()
+        )
         self._progress = options.progress
         self._closed = threading.Event()
-        self._pool: Executor = ThreadPoolExecutor(
+        self._pool = ThreadPoolExecutor(
             self.workers, "geodepth", setattr, (_this_thread, "closed", self._closed)
         )
+        self._courier = Courier(options.executor or self._pool)
         self._bar: Any = None
 
     def __enter__(self) -> "Runner":
@@ -45,6 +50,7 @@ class Runner:
     def __exit__(self, *_: object) -> None:
         self._closed.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
+        self._courier.close()
         if self._bar is not None:
             self._bar.close()
 
@@ -55,16 +61,23 @@ class Runner:
         chunks = list(chunks)
         if self._bar is not None:
             self._bar.total += len(chunks)
-        queued: deque[Future[Any]] = deque()
-        for chunk in chunks:
-            queued.append(self._pool.submit(function, shared, chunk))
-            if len(queued) > 8 * self.workers:
-                yield self._finish(queued.popleft())
-        while queued:
-            yield self._finish(queued.popleft())
+        queued: deque[tuple[Any, Any]] = deque()
+        try:
+            for chunk in chunks:
+                queued.append((chunk, self._courier.submit(function, shared, chunk)))
+                if len(queued) > _QUEUED_PER_WORKER * self.workers:
+                    yield self._finish(function, *queued.popleft())
+            while queued:
+                yield self._finish(function, *queued.popleft())
+        finally:
+            for _, future in queued:
+                future.cancel()
 
-    def _finish(self, future: Future[Any]) -> Any:
-        result = future.result()
+    def _finish(self, function: Callable[..., Any], chunk: Any, future: Any) -> Any:
+        try:
+            result = future.result()
+        except NotDeliveredError:
+            result = self._courier.resubmit(function, chunk).result()
         if self._bar is not None:
             self._bar.update()
         return result

@@ -79,7 +79,6 @@ def _parts_of(path: Path) -> list[Path]:
 
 
 def _replace_parts(draft: Path, target: Path) -> None:
-    """Swap several files, and swap back if that is interrupted."""
     new = list(draft.parent.iterdir())
     backup = Path(tempfile.mkdtemp(dir=draft.parent))
     moves = [(old, backup / old.name) for old in _parts_of(target) if old.exists()]
@@ -87,6 +86,11 @@ def _replace_parts(draft: Path, target: Path) -> None:
         moves.append(
             (part, target if part.suffix == ".shp" else target.with_name(part.name))
         )
+    move_together(moves)
+
+
+def move_together(moves: list[tuple[Path, Path]]) -> None:
+    """Make all the moves, or undo them if that is interrupted."""
     started = []
     try:
         for source, destination in moves:

@@ -23,6 +23,14 @@ from geodepth.options import Options
 
 Frame = GeoDataFrame | GeoSeries
 
+ROWS_KEPT = "They keep their place, with no depth."
+ROWS_LEFT_OUT = "They are left out of the reference."
+POINTS_ALONE = (
+    "These are points, not tracks. Join fixes into lines with "
+    "geodepth.tracks_from_points, or score the points against lines with "
+    "points.curvedepth.depth(reference=lines)."
+)
+
 
 class Tracks(NamedTuple):
     """The checked tracks of a frame, in its own CRS."""
@@ -63,21 +71,14 @@ class Group(NamedTuple):
 def split(frame: Frame, options: Options) -> list[Group]:
     """Check, group and project. Rows that get no depth are in no group."""
     tracks = checked_tracks(frame)
-    warn_of_missing(frame, tracks, "They keep their place, with no depth.")
+    warn_of_missing(frame, tracks, ROWS_KEPT)
     if options.reference is None:
         refuse_points_alone(frame, tracks)
-        pairs = [(key, own, own) for key, own in _grouped(frame, tracks, options.by)]
+        pairs = [(key, own, own) for key, own in grouped(frame, tracks, options.by)]
     else:
         pairs = list(_with_references(frame, tracks, options))
-    if (
-        tracks.crs is None
-        and options.crs is None
-        and looks_like_degrees(tracks.curves.xy)
-    ):
-        warn(
-            "The tracks have no CRS, so they are taken as planar, but the numbers "
-            "look like degrees. If they are, call set_crs(4326) first."
-        )
+    if tracks.crs is None and looks_like_degrees(tracks.curves.xy):
+        warn_if_no_crs(tracks.crs, options)
     groups = [_project(key, own, others, options) for key, own, others in pairs]
     warn_of_distortion(
         max((g.plane.distortion(g.population) for g in groups), default=1)
@@ -97,6 +98,15 @@ def checked_tracks(frame: Frame) -> Tracks:
     return Tracks(curves, rows, frame.index[rows], frame.crs)
 
 
+def warn_if_no_crs(crs: CRS | None, options: Options) -> None:
+    """For tracks whose coordinates look like degrees."""
+    if crs is None and options.crs is None:
+        warn(
+            "The tracks have no CRS, so they are taken as planar, but the numbers "
+            "look like degrees. If they are, call set_crs(4326) first."
+        )
+
+
 def warn_of_missing(frame: Frame, tracks: Tracks, consequence: str) -> None:
     if len(tracks.rows) < len(frame):
         missing = frame.index.delete(tracks.rows)
@@ -109,11 +119,7 @@ def warn_of_missing(frame: Frame, tracks: Tracks, consequence: str) -> None:
 def refuse_points_alone(frame: Frame, tracks: Tracks) -> None:
     kinds = shapely.get_type_id(np.asarray(frame.geometry.array)[tracks.rows])
     if len(kinds) and (kinds == shapely.GeometryType.POINT).all():
-        raise InputTypeError(
-            "These are points, not tracks. Join fixes into lines with "
-            "geodepth.tracks_from_points, or score the points against lines with "
-            "points.curvedepth.depth(reference=lines)."
-        )
+        raise InputTypeError(POINTS_ALONE)
 
 
 def group_keys(frame: Frame, by: Any) -> pd.DataFrame:
@@ -141,7 +147,7 @@ def group_keys(frame: Frame, by: Any) -> pd.DataFrame:
     return pd.DataFrame({name: value.array for name, value in zip(names, values)})
 
 
-def _grouped(
+def grouped(
     frame: Frame, tracks: Tracks, by: Any
 ) -> Iterator[tuple[dict[Any, Any], Tracks]]:
     if by is None:
@@ -165,16 +171,30 @@ def _with_references(
     reference, others = options.reference, checked_reference(options, tracks.crs)
     available = {
         tuple(key.values()): members
-        for key, members in _grouped(reference, others, options.by)
+        for key, members in grouped(reference, others, options.by)
     }
     unmatched = []
-    for key, own in _grouped(frame, tracks, options.by):
+    for key, own in grouped(frame, tracks, options.by):
         if (values := tuple(key.values())) in available:
             yield key, own, available[values]
         else:
-            unmatched.append(values[0] if len(values) == 1 else values)
-    if unmatched:
-        warn(f"reference= has no tracks for {listing(unmatched)}: these get no depth.")
+            unmatched.append(values)
+    warn_of_unmatched(unmatched)
+
+
+def warn_of_unmatched(keys: list[tuple[Any, ...]]) -> None:
+    if keys:
+        names = listing(key[0] if len(key) == 1 else key for key in keys)
+        warn(f"reference= has no tracks for {names}: these get no depth.")
+
+
+def check_reference(crs: CRS | None, query_crs: CRS | None, has_tracks: bool) -> None:
+    if (crs is None) != (query_crs is None):
+        raise InputError(
+            "Only one of the tracks and reference= has a CRS. Name the other's with set_crs."
+        )
+    if not has_tracks:
+        raise InputError("reference= holds no tracks. Give at least one line.")
 
 
 def checked_reference(options: Options, crs: CRS | None) -> Tracks:
@@ -190,14 +210,8 @@ def checked_reference(options: Options, crs: CRS | None) -> Tracks:
             "With reference=, by= must name columns that both frames have."
         )
     tracks = checked_tracks(reference)
-    if (tracks.crs is None) != (crs is None):
-        raise InputError(
-            "Only one of the tracks and reference= has a CRS. "
-            "Name the other's with set_crs."
-        )
-    if not tracks.curves.size:
-        raise InputError("reference= holds no tracks. Give at least one line.")
-    warn_of_missing(reference, tracks, "They are left out of the reference.")
+    check_reference(tracks.crs, crs, bool(tracks.curves.size))
+    warn_of_missing(reference, tracks, ROWS_LEFT_OUT)
     refuse_points_alone(reference, tracks)
     return tracks
 

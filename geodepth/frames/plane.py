@@ -174,7 +174,7 @@ def is_lonlat(crs: CRS | None) -> bool:
 
 def to_lonlat(curves: Curves, crs: CRS) -> tuple[Curves, CRS]:
     """The curves in degrees on their own datum, and the CRS of that."""
-    geographic = _degrees_on_datum(crs)
+    geographic = degrees_on_datum(crs)
     if not is_lonlat(crs):
         curves = curves._replace(xy=transform(curves.xy, crs, geographic))
     return curves, geographic
@@ -206,7 +206,7 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
 
 
 @functools.lru_cache(maxsize=64)
-def _degrees_on_datum(crs: CRS) -> CRS:
+def degrees_on_datum(crs: CRS) -> CRS:
     base = crs.geodetic_crs
     if base is None:
         raise InputError(

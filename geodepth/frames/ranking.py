@@ -97,10 +97,10 @@ def spans(curves: Curves, runner: Runner) -> np.ndarray:
     """The radius of each track's least enclosing circle."""
     chunks = slices(curves.size, _TRACKS_PER_CHUNK)
     blocks = [curves.between(chunk.start, chunk.stop) for chunk in chunks]
-    return np.concatenate(list(runner.map(_spans, None, blocks)))
+    return np.concatenate(list(runner.map(spans_of, None, blocks)))
 
 
-def _spans(_: None, curves: Curves) -> np.ndarray:
+def spans_of(_: None, curves: Curves) -> np.ndarray:
     # GEOS loses digits far from the origin.
     starts = curves.vertex_starts
     local = curves.xy - np.repeat(curves.xy[starts[:-1]], np.diff(starts), axis=0)

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from geodepth.analyses.central_region import corridor
 from geodepth.analyses.contours import DEFAULT_LEVELS, checked_levels, depth_regions
@@ -14,13 +14,13 @@ from geodepth.analyses.outliers import DEFAULT_THRESHOLD, outlyingness
 from geodepth.analyses.scored import score
 from geodepth.core.curves import Curves, concatenate, offsets
 from geodepth.core.runner import Runner
-from geodepth.frames.groups import Frame, split
+from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.views import step_depths
 from geodepth.options import Options, check_number
 from geodepth.plots import style
 from geodepth.plots.scene import Canvas, Scene, canvas_for, checked, ranked_scene
 
-_MOST_PROFILES = 40  # for each group; more are a thicket
+_MOST_PROFILES = 200  # for each group, spread evenly over its ranks
 _PROFILE_BINS = 100
 
 
@@ -33,7 +33,7 @@ def draw_depth(ax: Axes, frame: Frame, options: Options) -> None:
     lines = style.draw_tracks(
         ax, curves.take(order), depth[order], norm=scale, linewidth=width
     )
-    style.draw_typical(ax, curves.take(np.flatnonzero(is_typical)), style.VERMILION)
+    style.draw_highlight(ax, curves.take(np.flatnonzero(is_typical)), style.VERMILION)
     style.finish_map(ax, canvas)
     style.add_colour_bar(ax, lines, _depth_label(options))
 
@@ -82,7 +82,7 @@ def draw_boxplot(
     odd, others = (
         curves.take(np.flatnonzero(rows)) for rows in (is_outlier, ~is_outlier)
     )
-    style.draw_typical(ax, curves.take(np.flatnonzero(is_typical)), "black")
+    style.draw_highlight(ax, curves.take(np.flatnonzero(is_typical)), "black")
     label = f"Outliers ({odd.size})"
     style.draw_tracks(
         ax, odd, color=style.VERMILION, linewidth=1, zorder=4, label=label
@@ -106,16 +106,15 @@ def draw_contours(
             regions += [(level, canvas.shape(group, area)) for level, area in found]
 
     curves = concatenate([canvas.curves(group) for group in groups])
-    width = 0.5 * style.line_width(curves.size)
+    width = 0.6 * style.line_width(curves.size)
     style.draw_tracks(
-        ax, curves, color=("black", 0.3), linewidth=width, zorder=3, label="Tracks"
+        ax, curves, color=style.GREY, linewidth=width, zorder=1, label="Tracks"
     )
     if regions:
-        colours = style.DEPTH_COLOURS(np.linspace(0, 0.85, len(levels)))
-        colours[:, :3] = 0.15 + 0.85 * colours[:, :3]  # lighter, for the tracks on top
+        colours = style.DEPTH_COLOURS(np.linspace(0, 1, len(levels)))
         for level, area in sorted(regions, key=lambda region: region[0]):
             style.draw_area(
-                ax, area, facecolor=colours[levels.index(level)], linewidth=0
+                ax, area, facecolor=colours[levels.index(level)], linewidth=0, zorder=2
             )
         edges = [*levels, 2 * levels[-1]]
         key = ScalarMappable(BoundaryNorm(edges, len(levels)), ListedColormap(colours))
@@ -126,70 +125,67 @@ def draw_contours(
 
 
 def draw_profile(ax: Axes, frame: Frame, options: Options) -> None:
+    """A row of colour for each track, since so many curves would be a thicket."""
     scene = ranked_scene(frame, options)
-    shown, depths, flags = [], [], []
+    shown, flags = [], []
     for group in scene.groups:
-        depth, is_typical = (
-            scene.column("depth", group),
-            scene.column("is_typical", group),
-        )
-        by_depth = np.argsort(depth, kind="stable")
-        spread = np.linspace(0, len(depth) - 1, min(len(depth), _MOST_PROFILES)).astype(
-            int
-        )
-        tracks = np.union1d(by_depth[spread], np.flatnonzero(is_typical)[:1])
+        is_typical = scene.column("is_typical", group).astype(bool)
+        order = np.argsort(-scene.column("depth", group), kind="stable")
+        places = np.linspace(0, len(order) - 1, min(len(order), _MOST_PROFILES)).round()
+        tracks = order[
+            np.union1d(places.astype(int), np.flatnonzero(is_typical[order])[:1])
+        ]
         chosen = group.curves.take(tracks)
         shown.append(
             group._replace(curves=chosen, source=None, reference=group.population)
         )
-        depths.append(depth[tracks].astype(float))
-        flags.append(is_typical[tracks].astype(bool))
-
-    profiles = []
-    for steps, found in step_depths(shown, options):
-        for track in np.unique(steps.track):
-            own = steps.track == track
-            profiles.append(_binned(steps.length[own], found.value[own]))
-    starts = offsets(np.full(len(profiles), _PROFILE_BINS))
-    curves = Curves(np.vstack(profiles), starts, np.arange(len(starts)))
-    depth = np.concatenate(depths)
-    order, total = np.argsort(depth), sum(group.curves.size for group in scene.groups)
-    label = (
-        "Tracks"
-        if len(depth) == total
-        else f"{len(depth)} of {total:,} tracks, across all ranks"
+        flags.append(is_typical[tracks])
+    rows = [
+        _binned(steps.length[steps.track == track], depths.value[steps.track == track])
+        for steps, depths in step_depths(shown, options)
+        for track in range(steps.track[-1] + 1)
+    ]
+    extent = (0, 1, len(rows) + 0.5, 0.5)
+    image = ax.imshow(
+        rows,
+        style.DEPTH_COLOURS,
+        aspect="auto",
+        interpolation="nearest",
+        vmin=0,
+        extent=extent,
     )
-    lines = style.draw_tracks(
-        ax,
-        curves.take(order),
-        depth[order],
-        norm=style.depth_scale(depth),
-        linewidth=0.8,
+    typical = np.flatnonzero(np.concatenate(flags)) + 1
+    marker: dict[str, Any] = {"marker": 5, "color": style.VERMILION, "clip_on": False}
+    ax.scatter(
+        np.zeros(len(typical)), typical, 70, zorder=5, label="Typical track", **marker
     )
-    ax.plot([], [], color=style.DEPTH_COLOURS(0.6), linewidth=0.8, label=label)
-    style.draw_typical(
-        ax, curves.take(np.flatnonzero(np.concatenate(flags))), style.VERMILION
-    )
-    ax.autoscale_view()
-    ax.set(
-        xlim=(0, 1),
-        ylim=(0, None),
-        xlabel="Distance along the track",
-        ylabel="Point depth",
-    )
+    ax.set(xlim=extent[:2], ylim=extent[2:], xlabel="Distance along the track")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    style.add_colour_bar(ax, lines, "Depth of the whole track")
+    _label_rows(ax, shown)
+    style.add_colour_bar(ax, image, "Point depth")
+
+
+def _label_rows(ax: Axes, shown: list[Group]) -> None:
+    starts = offsets(np.array([group.curves.size for group in shown])) + 0.5
+    is_all = all(group.curves.size == len(group.tracks.rows) for group in shown)
+    ax.set_ylabel(
+        ("Tracks" if is_all else "A sample of the tracks") + ", deepest first"
+    )
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    if len(shown) > 1:
+        names = [" / ".join(map(str, group.key.values())) for group in shown]
+        ax.set_yticks((starts[:-1] + starts[1:]) / 2, names, parse_math=False)
+        ax.hlines(starts[1:-1], 0, 1, color="white", linewidth=2)
 
 
 def _binned(length: np.ndarray, depth: np.ndarray) -> np.ndarray:
-    """Mean depth over equal shares of a track, so that dense fixes draw no fuzz."""
+    """Mean depth over equal shares of a track."""
     length = length if length.any() else np.ones_like(length)
     along, area = (
         np.r_[0, np.cumsum(v)] / length.sum() for v in (length, length * depth)
     )
     edges = np.linspace(0, 1, _PROFILE_BINS + 1)
-    means = np.diff(np.interp(edges, along, area)) * _PROFILE_BINS
-    return np.column_stack([(edges[:-1] + edges[1:]) / 2, means])
+    return np.diff(np.interp(edges, along, area)) * _PROFILE_BINS
 
 
 def _everything(scene: Scene, canvas: Canvas) -> tuple[Curves, np.ndarray, np.ndarray]:

@@ -55,7 +55,9 @@ def draw_tracks(
     return lines
 
 
-def draw_typical(ax: Axes, curves: Curves, colour: str) -> None:
+def draw_highlight(
+    ax: Axes, curves: Curves, colour: str, label: str = "Typical track"
+) -> None:
     halo = [patheffects.withStroke(linewidth=3.6, foreground="white")]
     draw_tracks(
         ax,
@@ -64,7 +66,7 @@ def draw_typical(ax: Axes, curves: Curves, colour: str) -> None:
         linewidth=2,
         path_effects=halo,
         zorder=5,
-        label="Typical track",
+        label=label,
     )
 
 

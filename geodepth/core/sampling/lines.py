@@ -22,11 +22,11 @@ from geodepth.core.sampling.scoring import score_parts
 from geodepth.core.sampling.tally import (
     Ends,
     Tally,
-    Thinning,
     find_ends,
     merged,
     tally_of,
     thinned,
+    weight_within,
 )
 
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
@@ -80,21 +80,26 @@ def spread_fractions(count: int, rng: np.random.Generator) -> np.ndarray:
     return even - _TIP_CROWDING * np.sin(2 * math.pi * even) / (2 * math.pi)
 
 
-def block_size(comb: Comb) -> int:
+def _block_size(comb: Comb) -> int:
     return max(_CROSSINGS_PER_BLOCK // len(comb.offsets), 256)
 
 
-def ends_by_block(
-    arcs: Arcs, comb: Comb, step: int, rng: np.random.Generator
-) -> Iterator[tuple[Ends, Crossings]]:
-    """Cross all tracks with a comb, keeping one end in `step`."""
-    curves = arcs.curves
-    for first, stop in _blocks(curves.size, comb):
+def ends_of(
+    arcs: Arcs, comb: Comb, error: float, rng: np.random.Generator
+) -> tuple[Ends, Crossings | None]:
+    """The ends of all tracks, thinned so that ranks are off by about `error` tracks.
+
+    If the tracks make just one block, their crossings are returned too.
+    """
+    curves, blocks, ends = arcs.curves, _blocks(arcs.curves.size, comb), []
+    for first, stop in blocks:
         checkpoint()
         parts = np.arange(curves.track_starts[first], curves.track_starts[stop])
         crossings = find_crossings(arcs, parts, comb)
-        ends = find_ends(curves.between(first, stop), crossings, comb)
-        yield thinned(ends, step, rng.random()), crossings
+        found = find_ends(curves.between(first, stop), crossings, comb)
+        ends.append(thinned(found, weight_within(error, len(blocks)), rng.random()))
+    whole = thinned(merged(ends), weight_within(error, 1), rng.random())
+    return whole, crossings if len(blocks) == 1 else None
 
 
 def score_tracks(
@@ -117,7 +122,7 @@ def score_tracks(
 
 
 def _blocks(count: int, comb: Comb) -> list[tuple[int, int]]:
-    edges = np.linspace(0, count, math.ceil(count / block_size(comb)) + 1).astype(int)
+    edges = np.linspace(0, count, math.ceil(count / _block_size(comb)) + 1).astype(int)
     return list(itertools.pairwise(edges.tolist()))
 
 
@@ -125,13 +130,9 @@ def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray
     tracks, comb, seed = task
     reference, rng = job.reference or job.queries, np.random.default_rng(seed)
     size, are_members = reference.curves.size, job.reference is None
-    thinning = Thinning.within(THINNING_SHARE * job.tol, size, len(_blocks(size, comb)))
-    ends, reusable = [], None
-    for block_ends, crossings in ends_by_block(
-        reference, comb, thinning.of_blocks, rng
-    ):
-        ends.append(block_ends)
-        if are_members and len(tracks) == size <= block_size(comb):
-            reusable = crossings
-    tally = tally_of(thinned(merged(ends), thinning.of_all, rng.random()))
-    return score_tracks(job.queries, tracks, comb, tally, are_members, reusable) / size
+    ends, crossings = ends_of(reference, comb, THINNING_SHARE * job.tol * size, rng)
+    reusable = crossings if are_members and len(tracks) == size else None
+    return (
+        score_tracks(job.queries, tracks, comb, tally_of(ends), are_members, reusable)
+        / size
+    )

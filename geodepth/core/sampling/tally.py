@@ -35,18 +35,12 @@ class Tally(NamedTuple):
     weight: int
 
 
-class Thinning(NamedTuple):
-    """Keep one key in so many: of each block of tracks, and then of all together."""
+def weight_within(error: float, lists: int) -> int:
+    """How thin several lists can be for their summed ranks to be within about `error`.
 
-    of_blocks: int
-    of_all: int
-
-    @classmethod
-    def within(cls, error: float, tracks: int, blocks: int) -> "Thinning":
-        """As thin as leaves ranks, over `tracks`, a standard deviation of `error`."""
-        total = max(int(2 * error * tracks), 1)
-        of_blocks = max(int(total / math.sqrt(blocks)), 1)
-        return cls(of_blocks, total // of_blocks)
+    A power of two, so that what is thinned already can be thinned further.
+    """
+    return 1 << max(int(2 * error / math.sqrt(lists)), 1).bit_length() - 1
 
 
 def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
@@ -60,11 +54,12 @@ def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
     return ends
 
 
-def thinned(ends: Ends, step: int, phase: float) -> Ends:
-    """A systematic sample, so that ranks stay unbiased and within `step` of the truth."""
+def thinned(ends: Ends, weight: int, phase: float) -> Ends:
+    """A systematic sample, so that ranks stay unbiased and within `weight` of the truth."""
+    step = weight // ends.weight
     kept = slice(int(phase * step), None, step)
     firsts, lasts = (np.ascontiguousarray(keys[kept]) for keys in ends[:2])
-    return Ends(firsts, lasts, ends.hidden, ends.weight * step)
+    return Ends(firsts, lasts, ends.hidden, weight)
 
 
 def merged(many: list[Ends]) -> Ends:

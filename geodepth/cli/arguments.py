@@ -1,0 +1,198 @@
+"""The command's flags. Each has the name of the Python option that it sets."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from geodepth import __version__
+from geodepth.analyses.outliers import DEFAULT_THRESHOLD
+from geodepth.options import ENGINES, MEASURES, METHODS
+from geodepth.plots.figure import KINDS
+
+READING = (
+    "id",
+    "time",
+    "x",
+    "y",
+    "crs",
+    "layer",
+    "max_gap",
+    "max_speed",
+    "dayfirst",
+    "encoding",
+)
+DEPTH = (
+    *("reference", "by", "plane", "method", "engine", "measure", "normalize"),
+    *(
+        "leave_one_out",
+        "prefix",
+        "min_span",
+        "tol",
+        "samples",
+        "seed",
+        "workers",
+        "progress",
+    ),
+)
+OPTION_NAMES = (*READING, *DEPTH, "threshold", "levels", "kind")
+_COMMANDS = {
+    "rank": "add depth, rank and median columns",
+    "outliers": "flag the tracks that stray from the central ones",
+    "median-line": "construct one line along the middle of the tracks",
+    "contours": "outline the regions of equal point depth",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"geodepth: error: {message} (see {self.prog} --help)\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        "geodepth",
+        description="Rank tracks by curve stabbing depth.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"geodepth {__version__}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose.capitalize() + ".",
+            usage="%(prog)s INPUT [INPUT ...] [-o OUTPUT] [options]",
+            allow_abbrev=False,
+        )
+        _add_files(command.add_argument, name)
+        _add_reading(command.add_argument_group("reading").add_argument)
+        _add_depth(command.add_argument_group("depth").add_argument, name)
+    return parser
+
+
+def _add_files(add: Callable[..., Any], command: str) -> None:
+    add("input", nargs="+", metavar="INPUT", help="track files, folders or archives")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        help=".gpkg .geojson .shp .fgb .parquet .kml .kmz .gpx or .csv",
+    )
+    add("--plot", type=Path, metavar="FILE", help="a picture: .png .svg .pdf or .html")
+    add("--overwrite", action="store_true", help="replace files that exist")
+    if command == "rank":
+        add("--kind", choices=KINDS, help="of the picture (default: depth)")
+        add(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="run on Dask; INPUT and OUTPUT are GeoParquet folders",
+        )
+    if command == "outliers":
+        default = f"(default: {DEFAULT_THRESHOLD})"
+        add(
+            "--threshold",
+            type=float,
+            help=f"flag beyond this many times the usual distance {default}",
+        )
+    if command == "contours":
+        add(
+            "--levels",
+            type=_levels,
+            help="a count, or depths such as 0.1,0.2 (default: 5)",
+        )
+
+
+def _add_reading(add: Callable[..., Any]) -> None:
+    add(
+        "--id",
+        action="append",
+        metavar="COLUMN",
+        help="names the track; may be repeated",
+    )
+    add(
+        "--time", action="append", metavar="COLUMN", help="the time; or date, then time"
+    )
+    add("--x", metavar="COLUMN", help="longitude or easting")
+    add("--y", metavar="COLUMN", help="latitude or northing")
+    add("--crs", help="of the input, such as EPSG:32633, or 'planar'")
+    add("--layer", help="the layer or sheet")
+    add(
+        "--max-gap",
+        metavar="DURATION",
+        help="split tracks at longer pauses, such as 4h",
+    )
+    add("--max-speed", type=float, metavar="M/S", help="drop fixes that imply more")
+    add(
+        "--dayfirst", action=argparse.BooleanOptionalAction, help="01/02 is in February"
+    )
+    add("--encoding", help="of a text file, such as cp1251")
+
+
+def _add_depth(add: Callable[..., Any], command: str) -> None:
+    add(
+        "--by",
+        action="append",
+        metavar="COLUMN",
+        help="work within groups; may be repeated",
+    )
+    add("--plane", metavar="CRS", help="the projected CRS to compute in")
+    add("--method", choices=METHODS, help="(default: auto)")
+    add("--engine", choices=ENGINES, help="(default: numba)")
+    add("--tol", type=float, help="the largest error when sampling (default: 0.005)")
+    add("--samples", type=int, help="ray pairs per track, with --method rays")
+    add("--seed", type=int, help="(default: 0)")
+    add("--workers", type=int, help="threads (default: all cores)")
+    add("--progress", action=argparse.BooleanOptionalAction, help="show a progress bar")
+    if command != "contours":
+        add("--measure", choices=MEASURES, help="(default: stabbing)")
+        add(
+            "--min-span",
+            type=float,
+            help="of a typical track, over the median (default: 0.9)",
+        )
+    if command in ("rank", "outliers"):
+        add(
+            "--reference",
+            metavar="PATH",
+            help="score against these tracks, read like INPUT",
+        )
+        add("--prefix", help="put this before the names of the new columns")
+    if command in ("rank", "contours"):
+        add(
+            "--normalize",
+            action=argparse.BooleanOptionalAction,
+            help="divide by the number of tracks",
+        )
+    if command == "rank":
+        add(
+            "--leave-one-out",
+            action="store_true",
+            default=None,
+            help="score each against the others",
+        )
+
+
+def _levels(text: str) -> int | list[float]:
+    try:
+        return (
+            int(text) if text.isdigit() else [float(part) for part in text.split(",")]
+        )
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            "give a count, or depths such as 0.1,0.2"
+        ) from None
+
+
+def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    """The flags that were set, as keywords. `--id ''` stands for no column."""
+    values = {name: getattr(arguments, name, None) for name in names}
+    return {
+        "crs" if name == "plane" else name: [v for v in value if v]
+        if name in ("id", "time")
+        else value
+        for name, value in values.items()
+        if value is not None
+    }

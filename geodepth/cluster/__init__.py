@@ -1,0 +1,1 @@
+"""Ranking of partitioned frames, as Dask graphs over the same kernels."""

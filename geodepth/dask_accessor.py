@@ -1,0 +1,81 @@
+"""`ddf.curvedepth` on dask-geopandas frames. It is registered when Dask is imported."""
+
+from typing import Any
+
+from dask.dataframe.extensions import (
+    register_dataframe_accessor,
+    register_series_accessor,
+)
+
+from geodepth.errors import import_extra
+from geodepth.options import Options
+
+
+@register_dataframe_accessor("curvedepth")
+@register_series_accessor("curvedepth")
+class DaskCurveDepthAccessor:
+    """Curve stabbing depth on a dask-geopandas GeoDataFrame or GeoSeries.
+
+    Depths are against the whole frame, however it is partitioned. They are computed
+    when a method is called, on `executor` or else on Dask's current scheduler.
+    """
+
+    def __init__(self, frame: Any) -> None:
+        if not hasattr(type(frame), "crs"):
+            raise AttributeError(
+                "curvedepth needs a dask-geopandas GeoDataFrame or GeoSeries."
+            )
+        self._frame = frame
+
+    def rank(self, **options: Any) -> Any:
+        """Rank the tracks, as `CurveDepthAccessor.rank` does.
+
+        Parameters
+        ----------
+        **options
+            As for the local call. `by` names columns; `reference` is local or Dask.
+
+        Returns
+        -------
+        dask_geopandas.GeoDataFrame
+            The same partitions, with the five columns of the local call.
+
+        Examples
+        --------
+        >>> import dask_geopandas
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> ranked = dask_geopandas.from_geopandas(flights, 4).curvedepth.rank(by="route")
+        >>> int(ranked.is_typical.sum().compute())
+        5
+        """
+        return _ranking().rank(self._frame, Options.of(options)).collection
+
+    def depth(self, **options: Any) -> Any:
+        """The depth of each track.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        dask.dataframe.Series
+
+        Examples
+        --------
+        >>> import dask_geopandas
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> len(dask_geopandas.from_geopandas(flights, 4).curvedepth.depth().compute())
+        65
+        """
+        return (
+            _ranking()
+            .rank(self._frame, Options.of(options), depth_only=True)
+            .collection
+        )
+
+
+def _ranking() -> Any:
+    import_extra("distributed", "dask")
+    return import_extra("geodepth.cluster.ranking", "dask")

@@ -1,0 +1,56 @@
+"""Simulated tracks whose right answer is known."""
+
+import numpy as np
+import shapely
+
+from tests.benchmarks.workloads import bundle
+
+
+def winding_road():
+    """About 7 km, in metres, with bends that double back."""
+    along = np.arange(0, 7000, 10.0)
+    heading = 1.9 * np.sin(along / 330) + 0.5 * np.sin(along / 110)
+    return np.cumsum(10 * np.column_stack([np.cos(heading), np.sin(heading)]), axis=0)
+
+
+def rides(seed, count=30):
+    """With 5 m of noise; half reversed, a fifth partial, a seventh with a 300 m detour."""
+    rng, road, tracks = np.random.default_rng(seed), winding_road(), []
+    for ride in range(count):
+        xy = road.copy()
+        if ride % 7 == 3:
+            at, angle = rng.integers(50, len(xy) - 110), rng.uniform(0, 2 * np.pi)
+            xy[at : at + 60] += np.outer(
+                300 * np.hanning(60), (np.cos(angle), np.sin(angle))
+            )
+        if ride % 5 == 1:
+            start = rng.integers(0, len(xy) // 2)
+            xy = xy[start : start + rng.integers(len(xy) // 4, len(xy) // 2)]
+        xy = xy[rng.integers(2) :: 2]
+        xy = xy + rng.normal(0, 5, xy.shape)
+        tracks.append(shapely.LineString(xy[::-1] if ride % 2 else xy))
+    return tracks
+
+
+def mean_distance(line, target):
+    points = shapely.line_interpolate_point(
+        line, np.linspace(0, 1, 1000), normalized=True
+    )
+    return shapely.distance(points, target).mean()
+
+
+def planted(kind, size, seed):
+    """`bundle(100, 100)` with the first 8 tracks moved `size` away from its middle.
+
+    The bundle's standard deviation across the route grows from 0.5 to 0.75.
+    """
+    rng, tracks = np.random.default_rng(seed), bundle(100, 100, seed)
+    for track in tracks[:8]:
+        offset = track[:, 1] - np.sin(0.6 * track[:, 0])
+        target = rng.choice([-size, size])
+        if kind == "shift":
+            track[:, 1] += target - offset.mean()
+        else:
+            at = rng.integers(5, 85)
+            track[at : at + 9, 1] += np.hanning(11)[1:-1] * (target - offset[at + 4])
+    return shapely.linestrings(tracks), np.arange(100) < 8
