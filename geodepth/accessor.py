@@ -110,7 +110,7 @@ class CurveDepthAccessor:
         >>> tracks.curvedepth.rank().drop(columns="geometry").round(3)
            depth  depth_err  depth_rank  is_median  is_typical
         0  0.333        0.0           2      False       False
-        1  0.518        0.0           1       True        True
+        1  0.483        0.0           1       True        True
         2  0.333        0.0           2      False       False
         """
         given = {k: v for k, v in locals().items() if k not in ("self", "unknown")}
@@ -272,9 +272,8 @@ class CurveDepthAccessor:
 
         Examples
         --------
-        >>> tracks = geopandas.GeoSeries.from_wkt(
-        ...     [f"LINESTRING (0 {y}, 400 {y})" for y in (0, 10, 20, 30, 40, 300)], crs=32633
-        ... )
+        >>> lines = [f"LINESTRING (0 {y}, 400 {y})" for y in (0, 10, 20, 30, 40, 300)]
+        >>> tracks = geopandas.GeoSeries.from_wkt(lines, crs=32633)
         >>> tracks.curvedepth.outliers().is_outlier.tolist()
         [False, False, False, False, False, True]
         """

@@ -44,7 +44,8 @@ class DaskCurveDepthAccessor:
         --------
         >>> import dask_geopandas
         >>> flights = geodepth.read_tracks("sample_data/flights.csv")
-        >>> ranked = dask_geopandas.from_geopandas(flights, 4).curvedepth.rank(by="route")
+        >>> spread = dask_geopandas.from_geopandas(flights, npartitions=4)
+        >>> ranked = spread.curvedepth.rank(by="route")
         >>> int(ranked.is_typical.sum().compute())
         5
         """

@@ -73,7 +73,8 @@ class Options:
             or is_dask_client(self.executor)
         ):
             raise InputTypeError(
-                "executor must be a distributed.Client or a concurrent.futures.Executor, "
+                "executor must be a distributed.Client or a "
+                "concurrent.futures.Executor, "
                 f"not {self.executor!r}."
             )
         self._check_combinations()

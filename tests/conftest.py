@@ -1,9 +1,11 @@
+import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
 import geodepth
 from tests.shapes import SAMPLES
 
+matplotlib.use("agg")
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,4 +1,4 @@
-"""Inputs that many tests use."""
+"""Inputs and helpers that many tests use."""
 
 import json
 from pathlib import Path
@@ -42,9 +42,26 @@ def frame(lines, crs=UTM, index=None, **columns):
         return shapely.from_wkt(line) if is_text else shapely.LineString(line)
 
     shapes = [shape(line) for line in lines]
+    index = range(len(shapes)) if index is None else index
     return geopandas.GeoDataFrame(columns, index=index, geometry=shapes, crs=crs)
 
 
 def parallel_tracks(**keywords):
     """Five tracks whose depths are FIVE_PARALLEL["depth"]."""
     return frame(FIVE_PARALLEL["tracks"], **keywords)
+
+
+def turned(tracks, degrees, west=-180):
+    """Moved east round the globe, with longitudes written from `west` up."""
+
+    def turn(xy):
+        return np.column_stack([(xy[:, 0] + degrees - west) % 360 + west, xy[:, 1]])
+
+    shapes = shapely.transform(np.asarray(tracks.geometry.array), turn)
+    return tracks.set_geometry(shapes, crs=tracks.crs)
+
+
+def assert_close(actual, expected, tolerance=1e-9):
+    np.testing.assert_allclose(
+        actual, expected, rtol=0, atol=tolerance, equal_nan=False
+    )

@@ -7,12 +7,11 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
 
 import geodepth
 from tests import oracle
 from tests.benchmarks.workloads import bundle, walks
-from tests.shapes import KNOWN, geometries, grid_tracks, moved
+from tests.shapes import KNOWN, assert_close, geometries, grid_tracks, moved
 
 exact = functools.partial(geodepth.curve_depth, method="exact")
 ENGINES = ["numba", "python"]
@@ -23,10 +22,6 @@ PLACES = {
     "UTM": ({"angle": 4.0, "scale": 37.3, "shift": (512_345.6, 5_432_109.8)}, 1e-7),
     "UTM, metres long": ({"angle": 1.0, "shift": (512_345.6, 5_432_109.8)}, 1e-7),
 }
-
-
-def assert_close(actual, expected, tolerance=1e-9):
-    assert_allclose(actual, expected, rtol=0, atol=tolerance, equal_nan=False)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -6,8 +6,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.shapes import geometries, grid_tracks, moved
-from tests.test_exact import assert_close, exact
+from tests.shapes import assert_close, geometries, grid_tracks, moved
+from tests.test_exact import exact
 
 samples = st.lists(grid_tracks(6, 7), min_size=1, max_size=8).map(geometries)
 

@@ -32,7 +32,7 @@ def corridor(
 ) -> tuple[shapely.Geometry, int]:
     """The deepest tracks with the gaps between them closed, and their number.
 
-    A gap is closed if a disc, sized by how far tracks usually stray, does not fit in it.
+    A gap is closed if a disc, sized by how far tracks stray, does not fit in it.
     So the region follows bends, and leaves an island that the tracks pass round.
     """
     chosen = scored.deepest_first()[

@@ -10,7 +10,7 @@ from geodepth.core.runner import Runner
 from geodepth.options import Options
 
 # Unequal and irrational, so that no row of nodes lies along a track by symmetry.
-_MARGINS = (np.pi / 200, np.e / 150)
+_MARGINS = (np.pi / 200, np.sqrt(2) / 80)
 
 
 class Box(NamedTuple):

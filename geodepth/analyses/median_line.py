@@ -86,7 +86,7 @@ def fit_median_line(scored: Scored, min_span: float, runner: Runner) -> MedianLi
 
 
 def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, list[float]]:
-    """Where a track passes each station (NaN beyond its ends); its spread and wandering."""
+    """Where a track passes each station (NaN beyond its ends), and how well it fits."""
     from geodepth.core.alignment import align  # loads numba
 
     spacing = _distances_along(stations)[-1] / len(stations) / 2

@@ -46,6 +46,8 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 def _say(message: str) -> None:
     """One line, with Python's keywords spelled as flags."""
     line = _KEYWORD.sub(_as_flag, " ".join(message.split()))
+    if re.search(r"\bplane\b|projected", line):  # these concern the other `crs=`
+        line = line.replace("--crs", "--plane")
     print("geodepth:", printable(line), file=sys.stderr)
 
 

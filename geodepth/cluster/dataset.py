@@ -18,7 +18,7 @@ from geodepth.frames.plane import Plane, centred_plane, degrees_on_datum, given_
 
 
 def task(function: Callable[..., Any], *inputs: Any, **constants: Any) -> Any:
-    """A delayed call. Dask looks into `inputs`, which are other tasks, and no further."""
+    """A delayed call. `inputs` are other tasks; Dask leaves the rest alone."""
     bound = functools.partial(function, **constants)
     return dask.delayed(bound, name=None, pure=False, traverse=False)(*inputs)
 
@@ -65,7 +65,8 @@ class Dataset:
         if missing:
             rows = sum(survey.rows for survey in self.surveys)
             warn(
-                f"{rows_have(missing)} no geometry ({len(missing)} of {rows} rows). {consequence}"
+                f"{rows_have(missing)} no geometry ({len(missing)} of {rows} rows). "
+                f"{consequence}"
             )
 
     def refuse_points_alone(self) -> None:

@@ -51,7 +51,8 @@ def depths_from_gathered(
 def _batches_that_fit(
     reference: Dataset, methods: dict[Key, str], scheduler: Scheduler
 ) -> Iterator[list[Key]]:
-    room, batch, used = _SHARE_OF_MEMORY * _memory_per_thread(scheduler), [], 0
+    room, used = _SHARE_OF_MEMORY * _memory_per_thread(scheduler), 0
+    batch: list[Key] = []
     for key, method in methods.items():
         needed = _BYTES_PER_VERTEX * reference.size(key).vertices
         if needed > room:

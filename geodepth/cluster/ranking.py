@@ -4,7 +4,7 @@ Sampling decides round by round how much more to do, so the numbers are computed
 the method is called. Only they come to the driver; joining them to the rows is lazy.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import dask.dataframe
 import dask_geopandas
@@ -28,7 +28,7 @@ from geodepth.frames.ranking import (
 )
 from geodepth.options import Options
 
-DaskFrame = dask_geopandas.GeoDataFrame | dask_geopandas.GeoSeries
+DaskFrame: TypeAlias = dask_geopandas.GeoDataFrame | dask_geopandas.GeoSeries
 
 
 class Result(NamedTuple):

@@ -44,7 +44,7 @@ def _match(
             dy = points[point, 1] - stations[station, 1]
             costs[station] = best + math.sqrt(dx * dx + dy * dy)
             came_from[point, station] = source
-    last = station = costs.argmin()
+    last = station = int(costs.argmin())
     for point in range(len(points) - 1, -1, -1):
         matches[point] = station
         station = came_from[point, station]

@@ -31,7 +31,7 @@ class Size(NamedTuple):
 
 
 def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]:
-    """A method for each pair of queries and reference. Warns if they will take hours."""
+    """A method for each pair of queries and reference. Warns of hours of work."""
     if (
         options.method in ("sample", "rays")
         and options.samples is None

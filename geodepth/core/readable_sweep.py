@@ -22,7 +22,7 @@ Part = list[Point]
 
 
 class Boundary(NamedTuple):
-    """The ray from q through a vertex, at a whole number of half-turns plus an angle."""
+    """The ray from q through a vertex, at some half-turns plus an angle."""
 
     half_turns: int
     x: float

@@ -134,7 +134,9 @@ def constant_columns(columns: pd.DataFrame, line: np.ndarray) -> dict[Any, Any]:
         source[line[known]] = known
         if len(known) and (codes[known] == codes[source[line[known]]]).all():
             rows = np.where(source >= 0, source, np.argmin(codes))  # a blank, if needed
-            carried[name] = natural_type(values.iloc[rows]).array
+            own = values.iloc[rows]
+            is_words = pd.api.types.infer_dtype(own) == "string"
+            carried[name] = natural_type(as_text(own) if is_words else own).array
     return carried
 
 
@@ -164,7 +166,8 @@ def _cleaned(
 ) -> tuple[Fixes, np.ndarray]:
     if settings.needs_times and (fixes.times is None or fixes.times.dtype.kind != "M"):
         raise InputError(
-            "max_gap= and max_speed= need dates and times. Name their column with time=."
+            "max_gap= and max_speed= need dates and times. "
+            "Name their column with time=."
         )
     order = cleaning.travel_order(fixes, track)
     if (np.diff(order) < 0).any():

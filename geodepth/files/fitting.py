@@ -75,7 +75,8 @@ def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     """Longitude and latitude, cut at 180° for GeoJSON. Heights are kept."""
     if frame.crs is None:
         raise InputError(
-            f"A {suffix} file holds longitude and latitude, and the tracks have no CRS. "
+            f"A {suffix} file holds longitude and latitude, and the tracks have no "
+            "CRS. "
             "Name it with set_crs, or write a GeoPackage."
         )
 

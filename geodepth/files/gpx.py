@@ -51,9 +51,11 @@ def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
         table = GeoDataFrame(table, crs=4326)
     fixes = read_layer(path, "track_points", columns=["track_fid", "time"])
     if settings.needs_times:
-        columns = table.drop(columns="geometry").reindex(fixes["track_fid"])
+        columns = table.drop(columns=list(fixes), errors="ignore").reindex(
+            fixes["track_fid"]
+        )
         number = (fixes.pop("track_fid") + 1).astype(str)
-        fixes = fixes.join(columns.reset_index(drop=True), rsuffix="_")
+        fixes = fixes.join(columns.reset_index(drop=True))
         return fixes.assign(track_id=path.stem + "/" + number)
     if fixes["time"].notna().any():
         times = pd.to_datetime(fixes["time"], utc=True).groupby(fixes["track_fid"])

@@ -138,8 +138,13 @@ def _codes(values: pd.Series) -> np.ndarray:
 
 def _counts_rows(values: pd.Series, files: np.ndarray, repeats: int) -> bool:
     """Whether most values stand on one row only, as those of a counter do."""
-    pairs = pd.DataFrame({"value": _codes(values), "file": files})
-    return bool((~pairs.duplicated()).sum() * repeats > 0.75 * len(values))
+    codes, distinct = pd.factorize(values)
+    count = len(distinct)
+    if files.max() > 0 and pd.Series(distinct[:100]).astype(str).str.isdigit().all():
+        count = len(
+            pd.unique(files * (count + 1) + codes)
+        )  # it may restart in each file
+    return bool(count * repeats > 0.9 * len(values))
 
 
 def _splits(values: pd.Series, groups: Any) -> bool:

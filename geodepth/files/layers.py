@@ -30,7 +30,8 @@ def layer_names(path: Path, settings: Settings) -> list[str]:
         return names
     if settings.layer not in names:
         raise InputError(
-            f"layer={settings.layer!r} is not in the file. Use one of: {listing(names, 20)}."
+            f"layer={settings.layer!r} is not in the file. "
+            f"Use one of: {listing(names, 20)}."
         )
     return [settings.layer]
 

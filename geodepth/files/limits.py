@@ -19,15 +19,15 @@ MOST_ARCHIVE_NESTING = 3
 MOST_NESTING = 100  # of XML elements, and of geometry collections
 
 # GDAL goes by content, and would open a format that points at other files or hosts.
-_XML = rb"(?s)\s*(<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^>]*>\s*)*+<(!DOCTYPE|(\w+:)?%s)"
+_XML_ROOTS = ("kml", "Document", "Folder", "Placemark", "gpx")
 _SIGNATURES = {
     "GeoPackage": rb"SQLite format 3\0",
     "Shapefile": rb"\0\0\x27\x0a",
     "FlatGeobuf": rb"fgb",
     "Parquet": rb"PAR1",
     "GeoJSON": rb"[\s\x1e]*\{",
-    "KML": _XML % rb"(kml|Document|Folder|Placemark)",
-    "GPX": _XML % rb"gpx",
+    "KML": rb"\s*<",
+    "GPX": rb"\s*<",
     "KMZ": rb"PK",
     "zip": rb"PK",
     "gzip": rb"\x1f\x8b",
@@ -69,8 +69,12 @@ def check_json(path: Path) -> None:
 def check_xml(file: Any) -> None:
     parser, depth = expat.ParserCreate(), 0
 
-    def enter(*_: Any) -> None:
+    def enter(tag: str, _: Any) -> None:
         nonlocal depth
+        if not depth and tag.rpartition(":")[2] not in _XML_ROOTS:
+            raise InputError(
+                f"This is neither KML nor GPX: it starts with <{tag[:40]}>."
+            )
         depth += 1
         if depth > MOST_NESTING:
             raise InputError(f"The XML nests more than {MOST_NESTING} elements deep.")

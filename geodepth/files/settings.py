@@ -27,7 +27,9 @@ class Report:
     remarks: list[str] = field(default_factory=list)
 
     def warn(self) -> None:
-        counts = [f"{count:,} {what}" for what, count in self.dropped.items() if count]
+        counts = [
+            f"{what} ({count:,})" for what, count in self.dropped.items() if count
+        ]
         sentences = [f"Dropped {', '.join(counts)}."] if counts else []
         if sentences or self.remarks:
             warn(" ".join(sentences + list(dict.fromkeys(self.remarks))))

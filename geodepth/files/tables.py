@@ -38,7 +38,8 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
     if settings.layer is not None:
         if settings.layer not in sheets:
             raise InputError(
-                f"layer={settings.layer!r} is no sheet. Use one of: {listing(sheets, 20)}."
+                f"layer={settings.layer!r} is no sheet. "
+                f"Use one of: {listing(sheets, 20)}."
             )
         sheets = {settings.layer: sheets[settings.layer]}
     found = {}
@@ -57,7 +58,8 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
     if not found:
         first = next(iter(sheets.values()))
         raise no_position_error(first.head(1).to_numpy().ravel(), settings)
-    return _with_geometry(delimited.tidy(*found.values(), settings), settings)
+    [table] = found.values()
+    return _with_geometry(delimited.tidy(table, settings), settings)
 
 
 def read_parquet(path: Path, settings: Settings) -> pd.DataFrame:

@@ -80,7 +80,8 @@ def _parse(values: pd.Series, dayfirst: bool | None) -> np.ndarray:
     if values.dropna().head(100).str.fullmatch(_CLOCK_ONLY).all():
         raise InputError(
             f"Column {values.name!r} has times of day without dates. Name a date and "
-            "a time column with time=[date, time], or keep the rows' order with time=[]."
+            "a time column with time=[date, time], or keep the rows' order with "
+            "time=[]."
         )
     if values.str.match(r"\d{4}-\d\d-").all():
         try:

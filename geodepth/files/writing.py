@@ -76,7 +76,7 @@ def check_output(path: Path, overwrite: bool = True) -> None:
 
 
 def _fitted(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
-    if WRITERS[suffix] is _write_parquet:
+    if suffix.endswith("parquet"):
         return frame
     name_bytes = _SHAPEFILE_NAME_BYTES if suffix == ".shp" else None
     frame = fitting.flat_table(frame, name_bytes, dates=suffix in (".gpkg", ".fgb"))
@@ -128,7 +128,8 @@ def _write_parquet(frame: GeoDataFrame, path: Path, _layer: str) -> None:
         frame.rename(columns=str).to_parquet(path)
     except (ValueError, TypeError) as error:
         raise InputError(
-            f"Parquet cannot hold a column ({error}). Give it one type and its own name."
+            f"Parquet cannot hold a column ({error}). "
+            "Give it one type and its own name."
         ) from error
 
 

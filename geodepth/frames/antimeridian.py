@@ -42,12 +42,14 @@ def _cut_line(line: Geometry) -> list[Geometry]:
     fixes[:, 0] = wrap(fixes[:, 0])
     # A fix on 180° itself stays on the side that the track came from.
     off_seam = np.flatnonzero(fixes[:, 0] != -180)
-    for index in np.flatnonzero(fixes[:, 0] == -180) if len(off_seam) else ():
-        neighbour = off_seam[max(np.searchsorted(off_seam, index) - 1, 0)]
-        fixes[index, 0] = math.copysign(180, fixes[neighbour, 0])
+    if len(off_seam):
+        on_seam = np.flatnonzero(fixes[:, 0] == -180)
+        neighbours = off_seam[np.maximum(off_seam.searchsorted(on_seam) - 1, 0)]
+        fixes[on_seam, 0] = np.copysign(180, fixes[neighbours, 0])
 
-    pieces, start, opening = [], 0, []
-    for index in np.flatnonzero(np.abs(np.diff(fixes[:, 0])) > 180):
+    opening: list[np.ndarray] = []
+    pieces, start = [], 0
+    for index in np.flatnonzero(np.abs(np.diff(fixes[:, 0])) > 180).tolist():
         before, after = fixes[index], fixes[index + 1]
         crossing = _crossing(before, after)
         closing = [] if abs(before[0]) == 180 else [crossing]

@@ -1,7 +1,7 @@
 """Split a frame into groups of planar tracks, each with its plane and reference."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from geodepth.frames.plane import (
 )
 from geodepth.options import Options
 
-Frame = GeoDataFrame | GeoSeries
+Frame: TypeAlias = GeoDataFrame | GeoSeries
 
 ROWS_KEPT = "They keep their place, with no depth."
 ROWS_LEFT_OUT = "They are left out of the reference."
@@ -191,7 +191,8 @@ def warn_of_unmatched(keys: list[tuple[Any, ...]]) -> None:
 def check_reference(crs: CRS | None, query_crs: CRS | None, has_tracks: bool) -> None:
     if (crs is None) != (query_crs is None):
         raise InputError(
-            "Only one of the tracks and reference= has a CRS. Name the other's with set_crs."
+            "Only one of the tracks and reference= has a CRS. "
+            "Name the other's with set_crs."
         )
     if not has_tracks:
         raise InputError("reference= holds no tracks. Give at least one line.")

@@ -1,6 +1,6 @@
 """Shapely geometries to packed curves, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,7 @@ def rows_with(is_bad: np.ndarray, curves: Curves, labels: Any) -> str:
     return rows_have(labels[np.unique(owners(curves.vertex_starts)[is_bad])])
 
 
-def rows_have(labels: Sequence[Any]) -> str:
+def rows_have(labels: Collection[Any]) -> str:
     return (
         f"Row {listing(labels)} has"
         if len(labels) == 1

@@ -44,7 +44,7 @@ def draw_tracks(
     lines.set_rasterized(len(curves.xy) > _MOST_VECTOR_VERTICES)
     ax.add_collection(lines)
     is_still = np.array([(part == part[0]).all() for part in parts], dtype=bool)
-    dots = {"color": style.get("color")}
+    dots: dict[str, Any] = {"color": style.get("color")}
     if depth is not None:
         values = depth[owners(curves.track_starts)]
         lines.set(array=values, cmap=DEPTH_COLOURS)
@@ -115,7 +115,7 @@ def finish_map(ax: Axes, canvas: Canvas) -> None:
         unit = "" if canvas.crs is None else f" ({canvas.crs.axis_info[0].unit_name})"
         ax.set(xlabel="x" + unit, ylabel="y" + unit)
     else:
-        aspect = 1 / math.cos(math.radians(min(abs(np.mean(ax.get_ylim())), 85)))
+        aspect = 1 / math.cos(math.radians(min(abs(sum(ax.get_ylim()) / 2), 85)))
         ax.xaxis.set_major_formatter(
             FuncFormatter(lambda x, _: _degrees(wrap(x), "EW"))
         )

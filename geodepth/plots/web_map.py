@@ -22,7 +22,8 @@ _LEGEND = """
 <div style="position: fixed; bottom: 28px; left: 12px; z-index: 1000; width: 170px;
     padding: 8px 10px; background: white; border-radius: 4px; font: 12px sans-serif">
   <b>Depth</b>
-  <div style="height: 10px; margin: 4px 0; background: linear-gradient(90deg, {ramp})"></div>
+  <div style="height: 10px; margin: 4px 0;
+    background: linear-gradient(90deg, {ramp})"></div>
   {low:.3g}<span style="float: right">{high:.3g}</span>
   <div style="margin-top: 4px"><b style="color: {typical}">━━</b> Typical track</div>
 </div>

@@ -14,7 +14,7 @@ def winding_road():
 
 
 def rides(seed, count=30):
-    """With 5 m of noise; half reversed, a fifth partial, a seventh with a 300 m detour."""
+    """5 m noise; half reversed, a fifth partial, a seventh with a 300 m detour."""
     rng, road, tracks = np.random.default_rng(seed), winding_road(), []
     for ride in range(count):
         xy = road.copy()

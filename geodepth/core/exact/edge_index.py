@@ -35,7 +35,8 @@ def build_edge_index(chains: Chains) -> EdgeIndex:
     edges = Curves(*chains[:3]).steps()
     edges = edges[np.argsort(_z_order(chains.xy[edges] + chains.xy[edges + 1]))]
     ends = chains.xy[edges], chains.xy[edges + 1]
-    lows, highs, children = [np.minimum(*ends)], [np.maximum(*ends)], []
+    lows, highs = [np.minimum(*ends)], [np.maximum(*ends)]
+    children: list[np.ndarray] = []
     while len(lows[-1]) > 1 or not children:
         level = offsets(np.array([len(low) for low in lows]))
         starts = np.arange(0, len(lows[-1]), _FAN)

@@ -87,7 +87,7 @@ def _estimate(
             points = points_along(arcs, np.full(len(turns), track), fractions)
             _shoot(chains, points, turns * math.pi, new_stack(), histogram)
         drawn = wanted
-        depth = histogram @ values / drawn
+        depth = float(histogram @ values) / drawn
         variance = histogram @ (values - depth) ** 2 / max(drawn - 1, 1)
         error = math.hypot(_Z_95 * math.sqrt(variance / drawn), _RULE_OF_THREE / drawn)
         if target.samples or error <= target.tol:

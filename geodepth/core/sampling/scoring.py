@@ -22,7 +22,7 @@ from geodepth.core.sampling.comb import (
 from geodepth.core.sampling.tally import Tally, stabbing_numbers
 
 _LONG_GAP = 1 / 8  # of the track
-# What each source of bias adds to the allowance. They are set so that the intervals hold
+# What each source of bias adds to the allowance. These make the intervals hold
 # on every set of the coverage table, with a margin.
 _SHORT_GAP_FACTOR = 0.06  # of its length squared, times the range of the part's values
 _TURN_FACTOR = (
@@ -129,7 +129,7 @@ def _bracket_gap(
 
 @inlined
 def _bracket(x: float, y: float, comb: Comb, tally: Tally) -> tuple[float, float]:
-    """The value at a point from the lines on its two sides, and how far off it may be."""
+    """The value at a point from the lines beside it, and how far off it may be."""
     offset, distance = project(comb, x, y)
     line = line_below(comb, offset)
     below = stabbing_numbers(tally, key_at(comb, line, distance))

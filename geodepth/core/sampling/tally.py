@@ -46,7 +46,8 @@ def weight_within(error: float, lists: int) -> int:
 def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
     """The ends of the tracks whose parts, in order, gave these crossings."""
     room, lines = crossings.starts[-1] + 1, len(comb.offsets)
-    ends = Ends(*np.empty((2, room), np.int64), np.zeros(lines, np.int64), 1)
+    firsts, lasts = np.empty((2, room), np.int64)
+    ends = Ends(firsts, lasts, np.zeros(lines, np.int64), 1)
     count = _collect_ends(block.track_starts, crossings, np.full(lines, -1), ends)
     ends = ends._replace(firsts=ends.firsts[:count], lasts=ends.lasts[:count])
     ends.firsts.sort()
@@ -55,7 +56,7 @@ def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
 
 
 def thinned(ends: Ends, weight: int, phase: float) -> Ends:
-    """A systematic sample, so that ranks stay unbiased and within `weight` of the truth."""
+    """A systematic sample, so ranks stay unbiased and within `weight` of true."""
     step = weight // ends.weight
     kept = slice(int(phase * step), None, step)
     firsts, lasts = (np.ascontiguousarray(keys[kept]) for keys in ends[:2])
@@ -66,7 +67,12 @@ def merged(many: list[Ends]) -> Ends:
     if len(many) == 1:
         return many[0]
     firsts, lasts, hidden, weights = zip(*many)
-    ends = Ends(np.concatenate(firsts), np.concatenate(lasts), sum(hidden), weights[0])
+    ends = Ends(
+        np.concatenate(firsts),
+        np.concatenate(lasts),
+        np.sum(hidden, axis=0),
+        weights[0],
+    )
     ends.firsts.sort()
     ends.lasts.sort()
     return ends

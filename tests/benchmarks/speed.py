@@ -1,0 +1,198 @@
+"""Speed and memory of `depth()`, against all-pairs Fréchet distance.
+
+python -m tests.benchmarks.speed [FILE ...] [--only PART ...]
+"""
+
+import argparse
+import multiprocessing
+import re
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import geodepth
+from tests.benchmarks.coverage import coverage
+from tests.benchmarks.timing import header, print_machine, row, timed, workload
+from tests.benchmarks.workloads import bundle, walks
+from tests.shapes import SAMPLES
+
+YARDSTICK_PAIRS = 3000
+
+
+def depth_time(tracks, method, repeats=1, workers=1, **options):
+    depth = tracks.curvedepth.depth
+    return timed(
+        lambda: depth(method=method, workers=workers, progress=False, **options),
+        repeats,
+    )
+
+
+def warm_up():
+    for method in ("exact", "sample", "rays"):
+        depth_time(workload(walks, 30, 20), method)
+
+
+def yardstick(tracks):
+    """CPU seconds for each unordered pair once, scaled up from a sample of pairs."""
+    lines = np.asarray(tracks.curvedepth.projected().geometry.array)
+    pairs = len(lines) * (len(lines) - 1) // 2
+    count = min(pairs, YARDSTICK_PAIRS)
+    rng = np.random.default_rng(0)
+    first = rng.integers(len(lines), size=count)
+    second = (first + rng.integers(1, len(lines), size=count)) % len(lines)
+    return (
+        timed(lambda: shapely.frechet_distance(lines[first], lines[second])).cpu
+        * pairs
+        / count
+    )
+
+
+def against_yardstick(sets):
+    header(
+        "CPU seconds",
+        "tracks",
+        "vertices",
+        "Fréchet",
+        "`exact`",
+        "times less",
+        "`sample`",
+        "times less",
+    )
+    for name, tracks in sets.items():
+        before = yardstick(tracks)
+        exact, sample = (
+            depth_time(tracks, "exact").cpu,
+            depth_time(tracks, "sample", 3).cpu,
+        )
+        usual = (before + yardstick(tracks)) / 2
+        sizes = f"{len(tracks):,}", f"{tracks.count_coordinates().sum():,}"
+        figures = (
+            f"{exact:.3g}",
+            f"{usual / exact:,.1f}",
+            f"{sample:.2g}",
+            f"{usual / sample:,.0f}",
+        )
+        row(name, *sizes, f"{usual:.3g}", *figures)
+
+
+def workloads():
+    against_yardstick(
+        {f"`{f.__name__}`": workload(f, 1000, 100) for f in (bundle, walks)}
+    )
+
+
+def samples():
+    files(sorted(SAMPLES.glob("*.csv")))
+
+
+def files(paths):
+    against_yardstick({path.stem: geodepth.read_tracks(path) for path in paths})
+
+
+def growth():
+    header("growth", "from", "to", "CPU seconds", "ratio")
+    for method, sizes in (
+        ("exact", [(30, 500), (30, 5000)]),
+        ("sample", [(5000, 100), (50000, 100)]),
+    ):
+        small, large = (
+            depth_time(workload(bundle, *size), method, 2).cpu for size in sizes
+        )
+        names = [f"`bundle{size}`" for size in sizes]
+        row(
+            f"`{method}`", *names, f"{small:.2f} to {large:.2f}", f"{large / small:.1f}"
+        )
+
+
+def threads():
+    header("wall seconds", "on", "one thread", "two", "times faster")
+    for method, size in (
+        ("exact", (400, 100)),
+        ("sample", (1000, 100)),
+        ("sample", (20000, 100)),
+    ):
+        tracks = workload(bundle, *size)
+        one, two = (depth_time(tracks, method, 3, workers).wall for workers in (1, 2))
+        row(
+            f"`{method}`",
+            f"`bundle{size}`",
+            f"{one:.2f}",
+            f"{two:.2f}",
+            f"{one / two:.2f}",
+        )
+
+
+def _resident_bytes(field):
+    return 1024 * int(
+        re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    )
+
+
+def _large_run(size, tol):
+    warm_up()
+    tracks = workload(bundle, *size)
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = _resident_bytes("VmRSS")
+    seconds = depth_time(tracks, "sample", workers=2, tol=tol)
+    return seconds, _resident_bytes("VmHWM") - before
+
+
+def memory():
+    """Each in a fresh process. Needs Linux."""
+    header(
+        "`sample`, two threads",
+        "`tol`",
+        "wall s",
+        "CPU s",
+        "peak MB beyond the frame",
+        "times the coordinates",
+    )
+    for size, tol in (((100_000, 100), 0.005), ((1_000_000, 50), 0.01)):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            seconds, peak = pool.submit(_large_run, size, tol).result()
+        figures = f"{seconds.wall:.1f}", f"{seconds.cpu:.1f}", f"{peak / 1e6:,.0f}"
+        row(f"`bundle{size}`", tol, *figures, f"{peak / (16 * np.prod(size)):.1f}")
+
+
+def rays():
+    """`rays` is given as many samples as bring it to the rms error of `sample`."""
+    header(
+        "at equal error",
+        "rms error of `sample`",
+        "of `rays`",
+        "CPU s of `sample`",
+        "of `rays`",
+    )
+    for make in (bundle, walks):
+        tracks = workload(make, 200, 100)
+        target = coverage(tracks, "sample", seeds=3).rms_error
+        pilot = coverage(tracks, "rays", seeds=1, tol=0.02).rms_error
+        tol, found = 0.02 * target / pilot, []
+        exact = tracks.curvedepth.depth(method="exact")
+        seconds = timed(
+            lambda: found.append(tracks.curvedepth.depth(method="rays", tol=tol))
+        )  # noqa: B023
+        errors = f"{target:.4f}", f"{np.sqrt(((found[0] - exact) ** 2).mean()):.4f}"
+        times = f"{depth_time(tracks, 'sample', 3).cpu:.2g}", f"{seconds.cpu:.3g}"
+        row(f"`{make.__name__}(200, 100)`", *errors, *times)
+
+
+def main():
+    parts = {f.__name__: f for f in (workloads, samples, growth, threads, memory, rays)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, help="time these instead")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    arguments = parser.parse_args()
+    print_machine()
+    warm_up()
+    if arguments.files:
+        files(arguments.files)
+    else:
+        for name in arguments.only:
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main()

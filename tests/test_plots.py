@@ -1,0 +1,139 @@
+"""What the pictures hold, and the web map in a real browser."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from urllib.parse import unquote
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from geodepth import GeoDepthError
+from tests.benchmarks.workloads import bundle
+from tests.shapes import FIVE_PARALLEL, assert_close, frame, parallel_tracks, turned
+
+KINDS = ["depth", "boxplot", "contours", "profile"]
+LEAFLET = Path(os.environ.get("LEAFLET_DIR", "/usr/share/javascript/leaflet"))
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def legend_of(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_deepest_on_top_and_the_typical_marked():
+    ax = parallel_tracks().curvedepth.plot()
+    tracks, typical = ax.collections
+    assert_close(tracks.get_array(), sorted(FIVE_PARALLEL["depth"]))
+    assert typical.get_segments()[0].tolist() == [[0, 2], [4, 2]]
+    assert (legend_of(ax), ax.get_aspect()) == (["Typical track"], 1)
+
+
+def test_columns_are_reused_unless_other_depths_are_asked_for():
+    ranked = (
+        parallel_tracks().curvedepth.rank(prefix="c_").assign(c_depth=[5.0, 4, 3, 2, 1])
+    )
+    assert ranked.curvedepth.plot().collections[0].get_array().tolist() == [
+        1,
+        2,
+        3,
+        4,
+        5,
+    ]
+    anew = ranked.curvedepth.plot(normalize=False).collections[0].get_array()
+    assert_close(anew, 5 * np.sort(FIVE_PARALLEL["depth"]))
+    flagged = ranked.assign(c_is_outlier=[True, True, False, False, False])
+    assert "Outliers (2)" in legend_of(flagged.curvedepth.plot("boxplot"))
+
+
+def test_a_users_own_depth_is_not_drawn():
+    drawn = parallel_tracks(depth=range(5)).curvedepth.plot().collections[0].get_array()
+    assert_close(drawn, sorted(FIVE_PARALLEL["depth"]))
+
+
+def test_the_profile_has_a_row_per_track():
+    rows = parallel_tracks().curvedepth.plot("profile").images[0].get_array()
+    assert_close(rows.mean(axis=1), sorted(FIVE_PARALLEL["depth"], reverse=True))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_across_180_in_given_axes(kind):
+    tracks = turned(
+        frame(bundle(12, 15) + np.array([0, 60]), 4326, key=["$a", "$^"] * 6), 175
+    )
+    _, ax = plt.subplots()
+    assert tracks.curvedepth.plot(kind, ax=ax, by="key") is ax
+    ax.figure.canvas.draw()
+    assert legend_of(ax)
+    if kind != "profile":
+        assert np.ptp(ax.get_xlim()) < 15
+        assert ax.get_aspect() == pytest.approx(2, rel=0.05)
+
+
+def test_tracks_round_a_pole_are_drawn_in_a_plane():
+    rings = [[(lon, lat) for lon in range(-180, 181, 10)] for lat in (60, 65)]
+    ax = frame(rings, 4326).curvedepth.plot()
+    for ring in ax.collections[0].get_segments():
+        assert_close(ring[0], ring[-1], 1e-3)
+
+
+def test_wrong_requests_leave_no_figure():
+    for options, message in (({"kind": "pie"}, "'boxplot'"), ({"by": "nope"}, "by=")):
+        with pytest.raises(GeoDepthError, match=message):
+            parallel_tracks().curvedepth.plot(**options)
+    assert not plt.get_fignums()
+
+
+HOVER = """<script>
+const map = window[document.querySelector(".folium-map").id], seen = [];
+map.eachLayer(layer => {
+  if (!layer.feature) return;
+  layer.fire("mouseover", {latlng: layer.getBounds().getCenter()}, true);
+  const tip = document.querySelector(".leaflet-tooltip");
+  const markup = tip.querySelectorAll("b, img, script");
+  seen.push(markup.length + "|" + tip.textContent.trim());
+});
+document.title = encodeURIComponent(seen.join("\\n"));
+</script>"""
+
+
+def test_the_web_map_shows_text_as_text(tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not (browser and LEAFLET.exists()):
+        pytest.skip("needs Chromium, and a copy of Leaflet in LEAFLET_DIR")
+    names = ["<b>x</b>", "</script><img src=x>", "{{ 7 * 7 }} `${1}`"]
+    tracks = frame(bundle(3, 5), 4326, name=names, **{"<b>column</b>": 1})
+    web_map = tracks.curvedepth.explore(tiles=None)
+    web_map.default_js = [("leaflet", (LEAFLET / "leaflet.js").as_uri())]
+    web_map.default_css = [("style", (LEAFLET / "leaflet.css").as_uri())]
+    page = tmp_path / "map.html"
+    page.write_text(web_map.get_root().render() + HOVER, "utf-8")
+
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        "--disable-quic",
+        "--disable-sync",
+    ]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += [
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [browser, *flags, "--dump-dom", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=90).stdout
+    tooltips = unquote(re.search("<title>(.*)</title>", dom)[1]).splitlines()
+    assert sorted(tip.partition("depth:")[0] for tip in tooltips) == sorted(
+        f"0|{n}" for n in names
+    )
+    assert all("<b>column</b>: 1" in tip for tip in tooltips)
