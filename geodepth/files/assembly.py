@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from geodepth.core.curves import offsets
 from geodepth.errors import InputError, InputTypeError
 from geodepth.files import cleaning
 from geodepth.files.cells import as_text, natural_type, ordinary_text
@@ -82,6 +83,9 @@ def assemble(
         refuse_unnamed_tracks(fixes.columns, fixes.files)
     fixes = _with_text_ids(fixes, ids, settings)
     track = track_codes(fixes.columns[ids]) if ids else fixes.files
+    if settings.max_gap is None:  # sorting columns that will not be carried is costly
+        varying = _seen_to_vary(fixes.columns.drop(columns=ids), track)
+        fixes = fixes._replace(columns=fixes.columns.drop(columns=varying))
     fixes, track = _cleaned(fixes, track, settings)
 
     begins = np.r_[True, np.diff(track) != 0]
@@ -109,26 +113,24 @@ def track_codes(ids: pd.DataFrame) -> np.ndarray:
     """Number the tracks in the natural order of their ids: 2 before 10."""
     track = np.zeros(len(ids), dtype=np.int64)
     for name in ids:
-        codes, values = pd.factorize(ids[name].fillna(""))
+        column = ids[name].astype("category").cat
+        codes, values = (
+            column.codes.to_numpy(),
+            [*column.categories, ""],
+        )  # -1 is missing
         keys = [(re.sub(r"\d+", lambda m: m[0].zfill(24), v), v) for v in values]
         place = np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
         track = track * len(values) + place[codes]
         if len(ids.columns) > 1:
             track = pd.factorize(track, sort=True)[0]
-    return track
+    return track - track.min()
 
 
 def constant_columns(columns: pd.DataFrame, line: np.ndarray) -> dict[Any, Any]:
     """The value per track of each column that has just one, blanks aside."""
     carried = {}
-    for name, values in columns.items():
-        try:
-            early = values.head(_QUICK_LOOK).groupby(line[:_QUICK_LOOK]).nunique()
-            if not plain(name) or (early > 1).any():
-                continue
-            codes = pd.factorize(values)[0]
-        except TypeError:  # lists and the like
-            continue
+    for name, values in columns.drop(columns=_seen_to_vary(columns, line)).items():
+        codes = pd.factorize(values)[0]
         known = np.flatnonzero(codes >= 0)
         source = np.full(line[-1] + 1, -1)
         source[line[known]] = known
@@ -140,10 +142,29 @@ def constant_columns(columns: pd.DataFrame, line: np.ndarray) -> dict[Any, Any]:
     return carried
 
 
+def _seen_to_vary(columns: pd.DataFrame, track: np.ndarray) -> list[Any]:
+    """The columns that a look at a few tracks rules out; also those without a name."""
+    some = np.flatnonzero(np.isin(track, track[:: len(track) // 3 + 1], kind="sort"))[
+        :_QUICK_LOOK
+    ]
+
+    def varies(values: pd.Series) -> bool:
+        try:
+            return bool((values.iloc[some].groupby(track[some]).nunique() > 1).any())
+        except TypeError:  # lists and the like
+            return True
+
+    return [
+        name for name, values in columns.items() if not plain(name) or varies(values)
+    ]
+
+
 def _with_text_ids(fixes: Fixes, ids: list[Any], settings: Settings) -> Fixes:
     columns = fixes.columns.reset_index(drop=True)
     for name in ids:
-        columns[name] = as_text(columns[name])
+        codes, values = pd.factorize(columns[name])
+        trimmed, names = pd.factorize(as_text(pd.Series(values)))
+        columns[name] = pd.Categorical.from_codes(np.append(trimmed, -1)[codes], names)
     if [plain(name) for name in ids] == [
         "icao24",
         "callsign",
@@ -177,7 +198,7 @@ def _cleaned(
         fixes = fixes.without(repeated, "repeated fixes", settings)
     else:  # the ends that segments share are no fault of the file
         fixes = fixes.take(np.flatnonzero(~repeated))
-    track = track[~repeated]
+    track = track[~repeated] if repeated.any() else track
     if settings.max_speed is not None and fixes.times is not None:
         wild = cleaning.wild_fixes(fixes, fixes.times, track, settings.max_speed)
         fixes, track = (
@@ -205,7 +226,12 @@ def _renamed_around(ours: dict[str, Any], theirs: list[Any]) -> dict[str, Any]:
 
 def _lines(xy: np.ndarray, line: np.ndarray) -> np.ndarray:
     """A track of one fix becomes a line of zero length."""
-    copies = 1 + (np.bincount(line) == 1)[line]
-    return shapely.linestrings(
-        np.repeat(xy, copies, 0), indices=np.repeat(line, copies)
+    counts = np.bincount(line)
+    if (counts == 1).any():
+        xy, counts = (
+            np.repeat(xy, 1 + (counts == 1)[line], axis=0),
+            np.maximum(counts, 2),
+        )
+    return shapely.from_ragged_array(
+        shapely.GeometryType.LINESTRING, xy, (offsets(counts),)
     )

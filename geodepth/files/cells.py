@@ -36,7 +36,7 @@ def as_text(values: pd.Series) -> pd.Series:
 def plain_numbers(values: pd.Series) -> np.ndarray | None:
     """The values as floats, if every one is spelled as a program would."""
     if pd.api.types.is_numeric_dtype(values):
-        return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        return values.to_numpy(dtype=float, na_value=np.nan)
     try:
         text = pa.array(as_text(values))
         pc.cast(text[:100], pa.float64())  # failing early is far cheaper

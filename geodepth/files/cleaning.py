@@ -12,20 +12,42 @@ _SECOND = np.timedelta64(1, "s")
 
 def travel_order(fixes: Fixes, track: np.ndarray) -> np.ndarray:
     """The rows by track, then by time."""
-    order = np.argsort(track.astype(np.min_scalar_type(track.max())), kind="stable")
+    by_track = track.astype(np.min_scalar_type(track.max()))  # small keys sort by radix
     if fixes.times is None:
-        return order
-    same_track = np.diff(track[order]) == 0
-    times = fixes.times[order]
-    was_in_order = not (same_track & (times[1:] < times[:-1])).any()
-    if not was_in_order:
-        order = np.lexsort((fixes.times, track))
-        times = fixes.times[order]
+        return np.argsort(by_track, kind="stable")
+    was_in_order = _is_in_order(fixes.times, by_track)
+    order = (
+        np.argsort(by_track, kind="stable")
+        if was_in_order
+        else _by_time(fixes.times, track)
+    )
+    same_track, times = np.diff(by_track[order]) == 0, fixes.times[order]
     tied = same_track & (times[1:] == times[:-1])
     # A clock much coarser than the fixes, such as a date, leaves the order to the file.
     if not tied.any() or (was_in_order and tied.mean() > 0.5):
         return order
     return _break_ties(fixes.xy, order, np.r_[False, tied], np.r_[False, same_track])
+
+
+def _is_in_order(times: np.ndarray, track: np.ndarray) -> bool:
+    """Whether each track's rows go forward in time."""
+    if (times[1:] >= times[:-1]).all():
+        return True
+    for rows in (slice(100_000), slice(None)):  # a shuffled file shows early
+        order = np.argsort(track[rows], kind="stable")
+        own = times[order]
+        if ((np.diff(track[order]) == 0) & (own[1:] < own[:-1])).any():
+            return False
+    return True
+
+
+def _by_time(times: np.ndarray, track: np.ndarray) -> np.ndarray:
+    """Ties come in any order. One key sorts ten times faster than two."""
+    if times.dtype.kind == "M":
+        ticks = times.view(np.int64) - times.view(np.int64).min()
+        if (int(track.max()) + 1) * (int(ticks.max()) + 1) < 2**63:
+            return np.argsort(track * (ticks.max() + 1) + ticks)
+    return np.lexsort((times, track))
 
 
 def _break_ties(

@@ -1,19 +1,22 @@
 """Read CSV and its relatives into a table of text, finding dialect and header."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
 from geodepth.errors import InputError
-from geodepth.files.cells import NO_VALUE, as_text
-from geodepth.files.columns import find_position
+from geodepth.files.cells import NO_VALUE, as_text, is_text
+from geodepth.files.columns import find_position, find_time
 from geodepth.files.fixes import no_position_error
 from geodepth.files.settings import Settings
 
@@ -21,7 +24,8 @@ HEADER_SEARCH_ROWS = 100
 _DELIMITERS = ",;\t| "
 _HEAD_BYTES = 1 << 20
 _LONGEST_HEADER = 20_000
-_BLOCK_BYTES = 1 << 24  # a row, with its WKT, has to fit in one
+_BLOCK_BYTES = 1 << 21
+_LONGEST_ROW_BYTES = 1 << 26  # a row, with its WKT, has to fit in one block
 
 
 def decoded(path: Path, settings: Settings) -> bytes:
@@ -63,24 +67,47 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def read_delimited(data: bytes, settings: Settings) -> pd.DataFrame:
     delimiter, names, start = _find_header(data, settings)
-    if delimiter == " ":
-        return tidy(_read_ragged(data[start:], delimiter, names), settings)
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.py_buffer(data)[start:],
-            pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-            ),
-        ).to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
-    except pa.ArrowInvalid:
+    body, table = pa.py_buffer(data)[start:], None
+    if delimiter != " ":
+        for types in _column_types(names, settings):
+            with contextlib.suppress(pa.ArrowInvalid):
+                table = _read_regular(body, delimiter, types, has_quotes=b'"' in data)
+                break
+    if table is None:
         table = _read_ragged(data[start:], delimiter, names)
     if data.count(b'"', data.rfind(b"\n") + 1) % 2 and not data.endswith(b'"'):
         raise _cut_short()
     return tidy(table, settings)
+
+
+def _column_types(names: list[str], settings: Settings) -> Iterator[dict[str, Any]]:
+    """Types to try in turn. Most files are clean, and parse far faster while read."""
+    text = dict.fromkeys(names, pa.string())
+    position = find_position(names, settings)
+    if position is not None and position.kind in ("lonlat", "xy"):
+        typed = text | dict.fromkeys(position.columns, pa.float64())
+        if len(times := find_time(names, settings)) == 1:
+            yield from (
+                typed | {times[0]: pa.timestamp("us", zone)} for zone in (None, "UTC")
+            )
+        yield typed
+    yield text
+
+
+def _read_regular(
+    body: pa.Buffer, delimiter: str, types: dict[str, Any], has_quotes: bool
+) -> pd.DataFrame:
+    block_size = _BLOCK_BYTES if pa.float64() in types.values() else _LONGEST_ROW_BYTES
+    table = pyarrow.csv.read_csv(
+        body,
+        pyarrow.csv.ReadOptions(column_names=list(types), block_size=block_size),
+        pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes),
+        pyarrow.csv.ConvertOptions(
+            column_types=types, null_values=[""], strings_can_be_null=True
+        ),
+    )
+    as_strings = {pa.string(): pd.StringDtype("pyarrow")}
+    return table.to_pandas(types_mapper=as_strings.get, split_blocks=True)
 
 
 def _find_header(data: bytes, settings: Settings) -> tuple[str, list[str], int]:
@@ -168,17 +195,18 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     position = find_position(table.columns, settings)
     assert position is not None
     name = position.columns[0]
-    cells = as_text(table[name])
-    unwanted = (cells == name).to_numpy(dtype=bool, na_value=False).copy()
+    cells = as_text(table[name]) if is_text(table[name]) else table[name]
     blank = cells.isna().to_numpy()
+    unwanted = np.zeros(len(table), dtype=bool)
     if blank.any():
         unwanted[blank] = table[blank].apply(as_text).isna().all(axis=1)
-    if len(table) and position.kind != "wkt":
+    if is_text(cells):
+        unwanted |= (cells == name).to_numpy(dtype=bool, na_value=False)
+    if is_text(cells) and len(table) and position.kind != "wkt":
         first = unwanted.argmin()
         unit = "" if blank[first] else cells.iloc[first]
-        unwanted[first] |= unit.lower() not in NO_VALUE and not re.match(
-            r"\W*[NSEW]?\W*\d", unit
-        )
+        is_number = re.match(r"\W*[NSEW]?\W*\d", unit)
+        unwanted[first] |= unit.lower() not in NO_VALUE and not is_number
     table = table[~unwanted] if unwanted.any() else table
     if table.empty:
         raise InputError("There are no rows below the header. Export the file again.")

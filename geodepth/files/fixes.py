@@ -36,7 +36,7 @@ class Fixes(NamedTuple):
 
     def take(self, rows: np.ndarray) -> "Fixes":
         return self._replace(
-            xy=self.xy[rows],
+            xy=self.xy.take(rows, axis=0),
             times=None if self.times is None else self.times[rows],
             columns=self.columns.iloc[rows],
             files=self.files[rows],
@@ -72,8 +72,11 @@ def fixes_of(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixe
 
 
 def check_degrees(xy: np.ndarray, crs: CRS | None) -> None:
-    beyond = (np.abs(xy[:, 1]) > 90) | (np.abs(xy[:, 0]) > 720)
-    if is_lonlat(crs) and beyond.any():
+    x, y = xy[:, 0], xy[:, 1]
+    if (
+        is_lonlat(crs)
+        and (beyond := (y > 90) | (y < -90) | (x > 720) | (x < -720)).any()
+    ):
         x, y = xy[beyond][0, :2]
         raise InputError(
             f"The position x={x:g}, y={y:g} cannot be in degrees. If the axes are "

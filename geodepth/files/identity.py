@@ -138,6 +138,8 @@ def _codes(values: pd.Series) -> np.ndarray:
 
 def _counts_rows(values: pd.Series, files: np.ndarray, repeats: int) -> bool:
     """Whether most values stand on one row only, as those of a counter do."""
+    if values.head(_SAMPLE * 5).nunique() * repeats < _SAMPLE < len(values) / 5:
+        return False
     codes, distinct = pd.factorize(values)
     count = len(distinct)
     if files.max() > 0 and pd.Series(distinct[:100]).astype(str).str.isdigit().all():

@@ -22,7 +22,7 @@ _FIRST_EPOCH = 1e8  # seconds; 1973. Smaller numbers are counters or elapsed tim
 
 def parse_times(columns: pd.DataFrame, dayfirst: bool | None) -> np.ndarray | None:
     """From the columns that `find_time` gave: datetime64 in UTC, floats, or None."""
-    columns = columns.dropna(axis=1, how="all")
+    columns = columns[[name for name in columns if columns[name].count()]]
     if columns.shape[1] == 0:
         return None
     values = columns.iloc[:, -1]
@@ -31,14 +31,16 @@ def parse_times(columns: pd.DataFrame, dayfirst: bool | None) -> np.ndarray | No
     if columns.shape[1] == 2:
         values = _with_date(columns.iloc[:, 0], values)
     if pd.api.types.is_datetime64_any_dtype(values):
-        return _utc(pd.to_datetime(values, utc=True))
+        return _utc(values)
     codes, spellings = pd.factorize(values)
     times = _parse(pd.Series(spellings, name=values.name), dayfirst)
     return np.append(times, np.array([None], dtype=times.dtype))[codes]
 
 
 def _utc(times: pd.Series) -> np.ndarray:
-    return times.dt.tz_convert(None).to_numpy(dtype="datetime64[us]")
+    return (times.dt.tz_convert(None) if times.dt.tz else times).to_numpy(
+        "datetime64[us]"
+    )
 
 
 def _from_calendar(columns: pd.DataFrame) -> np.ndarray:

@@ -166,17 +166,17 @@ def rays():
         "of `rays`",
     )
     for make in (bundle, walks):
-        tracks = workload(make, 200, 100)
-        target = coverage(tracks, "sample", seeds=3).rms_error
-        pilot = coverage(tracks, "rays", seeds=1, tol=0.02).rms_error
-        tol, found = 0.02 * target / pilot, []
-        exact = tracks.curvedepth.depth(method="exact")
-        seconds = timed(
-            lambda: found.append(tracks.curvedepth.depth(method="rays", tol=tol))
-        )  # noqa: B023
-        errors = f"{target:.4f}", f"{np.sqrt(((found[0] - exact) ** 2).mean()):.4f}"
-        times = f"{depth_time(tracks, 'sample', 3).cpu:.2g}", f"{seconds.cpu:.3g}"
-        row(f"`{make.__name__}(200, 100)`", *errors, *times)
+        row(f"`{make.__name__}(200, 100)`", *_at_equal_error(workload(make, 200, 100)))
+
+
+def _at_equal_error(tracks):
+    target = coverage(tracks, "sample", seeds=3).rms_error
+    tol = 0.02 * target / coverage(tracks, "rays", seeds=1, tol=0.02).rms_error
+    depth, found = tracks.curvedepth.depth, []
+    seconds = timed(lambda: found.append(depth(method="rays", tol=tol)))
+    error = np.sqrt(((found[0] - depth(method="exact")) ** 2).mean())
+    sampled = depth_time(tracks, "sample", 3)
+    return f"{target:.4f}", f"{error:.4f}", f"{sampled.cpu:.2g}", f"{seconds.cpu:.3g}"
 
 
 def main():

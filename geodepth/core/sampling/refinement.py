@@ -28,7 +28,7 @@ Scan = Callable[[np.ndarray, Effort, np.random.Generator], Iterable[np.ndarray]]
 
 def first_effort(tol: float) -> Effort:
     tightness = 0.005 / tol
-    directions, lines = 36 * tightness**0.75, 52 * tightness**0.75
+    directions, lines = 38 * tightness**0.75, 54 * tightness**0.75
     return Effort(max(round(directions), 16), min(max(round(lines), 16), MOST_LINES))
 
 

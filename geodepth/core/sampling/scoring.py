@@ -25,12 +25,8 @@ _LONG_GAP = 1 / 8  # of the track
 # What each source of bias adds to the allowance. These make the intervals hold
 # on every set of the coverage table, with a margin.
 _SHORT_GAP_FACTOR = 0.06  # of its length squared, times the range of the part's values
-_TURN_FACTOR = (
-    0.35  # of a gap that returns to its line, times the change from line to line
-)
-_TIP_FACTOR = (
-    0.08  # of a gap at a tip, times its value, which may fall to nothing there
-)
+_TURN_FACTOR = 0.35  # of a gap that returns to its line, times the change per line
+_TIP_FACTOR = 0.06  # of a gap at a tip, times its value, which may fall to nothing
 _BRACKET_FACTOR = 0.5  # of a long gap, times the width of its bracket
 
 
