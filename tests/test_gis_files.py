@@ -3,6 +3,7 @@
 import csv
 import gzip
 import json
+import re
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -311,3 +312,21 @@ def test_other_programs_see_the_columns(ranked, tmp_path):
         geodepth.write_tracks(ranked, tmp_path / f"out{suffix}")
         seen = pyogrio.read_dataframe(tmp_path / f"out{suffix}", layer=layer)
         assert_close(seen[name][:4], ranked.depth[:4])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "encoding"),
+    [(".kml", "cp1251"), (".kml", "gbk"), (".gpx", "utf-16"), (".geojson", "utf-16")],
+)
+def test_markup_in_other_encodings(suffix, encoding, tmp_path):
+    path = tmp_path / f"lines{suffix}"
+    geodepth.write_tracks(frame(LINES, 4326, owner="Зоя"), path)
+    declared = re.sub("utf-8", encoding, path.read_text("utf-8"), count=1, flags=re.I)
+    path.write_text(declared, encoding)
+    assert geodepth.read_tracks(path).owner.tolist() == ["Зоя"] * 2
+
+
+def test_features_that_cannot_be_read_are_counted(tmp_path):
+    geodepth.write_tracks(frame([*LINES, None], 4326), tmp_path / "lines.geojson")
+    with pytest.warns(GeoDepthWarning, match="no geometry.*: 1"):
+        assert len(geodepth.read_tracks(tmp_path / "lines.geojson")) == 3

@@ -353,3 +353,14 @@ def test_a_movingpandas_frame_ranks_as_it_is():
         fixes, "id", t="time", x="lon", y="lat", crs=4326
     )
     assert collection.to_traj_gdf().curvedepth.rank().depth.tolist() == [0.5, 0.5]
+
+
+def test_dots_group_thousands_where_commas_are_decimal(read):
+    tracks = read(text(CLEAN.assign(year="1.980", version="1.5"), sep=";", decimal=","))
+    assert tracks[["year", "version"]].iloc[0].tolist() == [1980, 1.5]
+
+
+def test_spreadsheet_day_numbers_are_remarked_on(read):
+    with pytest.warns(GeoDepthWarning, match="only to order"):
+        tracks = read(text(CLEAN.assign(time=SECONDS / 86400 + 25569)[::-1]))
+    assert tracks.geometry.to_wkt().tolist() == LINES

@@ -123,7 +123,7 @@ def track_codes(ids: pd.DataFrame) -> np.ndarray:
         track = track * len(values) + place[codes]
         if len(ids.columns) > 1:
             track = pd.factorize(track, sort=True)[0]
-    return track - track.min()
+    return (track - track.min()).astype(np.int32)
 
 
 def constant_columns(columns: pd.DataFrame, line: np.ndarray) -> dict[Any, Any]:

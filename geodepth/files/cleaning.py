@@ -46,7 +46,7 @@ def _by_time(times: np.ndarray, track: np.ndarray) -> np.ndarray:
     if times.dtype.kind == "M":
         ticks = times.view(np.int64) - times.view(np.int64).min()
         if (int(track.max()) + 1) * (int(ticks.max()) + 1) < 2**63:
-            return np.argsort(track * (ticks.max() + 1) + ticks)
+            return np.argsort(track.astype(np.int64) * (ticks.max() + 1) + ticks)
     return np.lexsort((times, track))
 
 

@@ -1,12 +1,10 @@
 """Read CSV and its relatives into a table of text, finding dialect and header."""
 
-import codecs
 import contextlib
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +16,7 @@ from geodepth.errors import InputError
 from geodepth.files.cells import NO_VALUE, as_text, is_text
 from geodepth.files.columns import find_position, find_time
 from geodepth.files.fixes import no_position_error
+from geodepth.files.identity import is_id_name
 from geodepth.files.settings import Settings
 
 HEADER_SEARCH_ROWS = 100
@@ -26,43 +25,6 @@ _HEAD_BYTES = 1 << 20
 _LONGEST_HEADER = 20_000
 _BLOCK_BYTES = 1 << 21
 _LONGEST_ROW_BYTES = 1 << 26  # a row, with its WKT, has to fit in one block
-
-
-def decoded(path: Path, settings: Settings) -> bytes:
-    """The file's text as UTF-8."""
-    data = path.read_bytes()
-    encoding = settings.encoding or _marked_encoding(data)
-    if encoding is None and b"\0" in data[:_HEAD_BYTES]:
-        raise InputError("This is not a text file. Give it the suffix of its format.")
-    if encoding is None and data.isascii():
-        return data
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"The text is not {encoding}, or is cut short. Name its encoding=."
-            ) from error
-        settings.report.remarks.append(
-            "Text that is not UTF-8 was read as Windows-1252; encoding= says otherwise."
-        )
-        # Latin-1 stands in for the five bytes that Windows-1252 leaves undefined.
-        windows = {
-            b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256)
-        }
-        text = data.decode("latin-1").translate(windows)
-    return text.removeprefix("\ufeff").encode()
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for encoding, high in (("utf-16-le", 1), ("utf-16-be", 0)):
-        if data[high:16:2] == bytes(8) and all(data[1 - high : 16 : 2]):
-            return encoding
-    return None
 
 
 def read_delimited(data: bytes, settings: Settings) -> pd.DataFrame:
@@ -210,4 +172,18 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     table = table[~unwanted] if unwanted.any() else table
     if table.empty:
         raise InputError("There are no rows below the header. Export the file again.")
-    return table.reset_index(drop=True)
+    has_decimal_commas = (
+        is_text(cells) and cells.head(100).str.fullmatch(r"-?[\d.]+,\d+").any()
+    )
+    table = table.reset_index(drop=True)
+    return table.apply(_without_grouping_dots) if has_decimal_commas else table
+
+
+def _without_grouping_dots(values: pd.Series) -> pd.Series:
+    """Where the comma is the decimal mark, 1.980 is a year and not a fraction."""
+    if not is_text(values) or is_id_name(values.name):
+        return values
+    is_grouped = (
+        values.dropna().str.fullmatch(r"-?(0|[1-9]\d{0,2}(\.\d{3})*)(,\d+)?").all()
+    )
+    return values.str.replace(".", "", regex=False) if is_grouped else values

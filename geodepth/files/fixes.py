@@ -21,6 +21,7 @@ from geodepth.files.settings import NoTracksError, Settings
 from geodepth.files.times import parse_times
 from geodepth.frames.plane import WGS84, is_lonlat, looks_like_degrees
 
+_SERIAL_DATES = (18_000, 55_000)  # days since 1900, for about 1950 to 2050
 _AIS_NOT_AVAILABLE = (181, 91)
 
 
@@ -126,6 +127,15 @@ def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes
             return _from_segments(xy, columns, files, crs, settings)
     names = list(find_time(columns.columns, settings))
     times = parse_times(columns[names], settings.dayfirst)
+    if (
+        times is not None
+        and times.dtype.kind == "f"
+        and _SERIAL_DATES[0] < times[0] < _SERIAL_DATES[1]
+    ):
+        settings.report.remarks.append(
+            f"The numbers in {names[-1]!r} were used only to order the fixes. If they "
+            "are a spreadsheet's dates, format them as dates there."
+        )
     return Fixes(xy, times, columns.drop(columns=names[-1:]), files, crs)
 
 

@@ -144,7 +144,7 @@ def _counts_rows(values: pd.Series, files: np.ndarray, repeats: int) -> bool:
     count = len(distinct)
     if files.max() > 0 and pd.Series(distinct[:100]).astype(str).str.isdigit().all():
         count = len(
-            pd.unique(files * (count + 1) + codes)
+            pd.unique(files.astype(np.int64) * (count + 1) + codes)
         )  # it may restart in each file
     return bool(count * repeats > 0.9 * len(values))
 

@@ -40,6 +40,10 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
         is_other = np.isin(shapely.get_dimensions(table.geometry.array), (0, 2))
         settings.report.dropped["points or polygons among lines"] += int(is_other.sum())
         table = table[~is_other].reset_index(drop=True) if is_other.any() else table
+        if missing := int((table.geometry.count_coordinates() == 0).sum()):
+            settings.report.remarks.append(
+                f"Rows with no geometry that can be read: {missing:,}."
+            )
     if settings.id:
         table = _merged(table, [named(table.columns, n, "id") for n in settings.id])
 

@@ -129,7 +129,10 @@ def _tracks_of(
 ) -> GeoDataFrame:
     names = [source.name for source in sources]
     tables = [source.table for source in sources]
-    files = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    files = np.repeat(
+        np.arange(len(tables), dtype=np.min_scalar_type(-len(tables))),
+        [len(table) for table in tables],
+    )
     with blaming(names[0] + " and others" * (len(names) > 1)):
         if not holds_tracks(tables[0]):
             table = _stacked([_index_as_columns(table) for table in tables])

@@ -23,6 +23,7 @@ from geodepth.errors import (
     listing,
 )
 from geodepth.files import gpx, kml, layers, limits, tables
+from geodepth.files.encoding import in_utf8
 from geodepth.files.settings import NoTracksError, Settings
 
 Reader = Callable[[Path, Settings], pd.DataFrame]
@@ -89,7 +90,14 @@ def open_path(
     with blaming(name), _damage_reported(kind):
         limits.check_signature(path, kind)
         # An absolute path cannot be mistaken for a URL or a driver's prefix.
-        table = reader(path.absolute(), settings) if reader else None
+        path = path.absolute()
+        is_markup = kind in ("GeoJSON", "KML", "GPX")
+        with (
+            in_utf8(path, settings)
+            if is_markup
+            else contextlib.nullcontext(path) as plain
+        ):
+            table = reader(plain, settings) if reader else None
     if table is not None:
         yield Source(name, table)
         return

@@ -13,6 +13,7 @@ from geodepth.errors import InputError, listing
 from geodepth.files import delimited
 from geodepth.files.cells import as_text, natural_type
 from geodepth.files.columns import find_position
+from geodepth.files.encoding import decoded
 from geodepth.files.fixes import crs_of_bare_numbers, no_position_error
 from geodepth.files.limits import MOST_NESTING
 from geodepth.files.safe_text import without_formula_guards
@@ -23,7 +24,7 @@ _HURDAT_HEADER = re.compile(r"\s*([A-Z]{2}\d{6}),\s*([^,]*),\s*(\d+),?\s*$")
 
 
 def read_text(path: Path, settings: Settings) -> pd.DataFrame:
-    data = delimited.decoded(path, settings)
+    data = decoded(path.read_bytes(), settings)
     if _HURDAT_HEADER.match(
         data[:200].decode(errors="ignore").lstrip().partition("\n")[0]
     ):
