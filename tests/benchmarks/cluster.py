@@ -13,7 +13,7 @@ from tests.benchmarks.speed import depth_time, warm_up
 from tests.benchmarks.timing import header, print_machine, row, timed, workload
 from tests.benchmarks.workloads import bundle
 
-SMALL_LIMIT = 800e6  # bytes; an idle worker takes about 350 MB of it
+SMALL_LIMIT = 1e9  # bytes; the libraries alone take a third of it
 
 
 def write_partitions(folder, partitions, tracks, vertices):
@@ -72,7 +72,7 @@ def main():
         "moved, MB",
     )
     on_workers = run(8, 100_000, 100, 4e9)
-    run(100, 100_000, 1000, SMALL_LIMIT)
+    run(128, 128_000, 1000, SMALL_LIMIT)
     on_threads = depth_time(workload(bundle, 100_000, 100), "sample", workers=2).wall
     print(
         f"\nTwo threads take {on_threads:.1f} s on the first; workers "
