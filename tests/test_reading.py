@@ -83,6 +83,7 @@ TRAITS = {
     "shuffled": text(CLEAN.iloc[[4, 2, 0, 3, 1]]),
     "unnamed counter": text(index=True),
     "named counter": text(CLEAN.rename(columns={"id": "tag_id"}).assign(id=range(5))),
+    "unusual time name": text(CLEAN.rename(columns={"time": "Zeit"})[::-1]),
     "epoch seconds": text(CLEAN.assign(time=SECONDS)),
     "epoch milliseconds": text(CLEAN.assign(time=SECONDS * 1000)),
     "compact times": timed("%Y%m%d%H%M"),

@@ -9,7 +9,7 @@ from geodepth.options import Options
 LEAST_TOL = 1e-4
 
 # Seconds of CPU on the benchmark machine, for real tracks; see docs/performance.md.
-_PER_SEGMENT_AND_PART = 5e-7
+_PER_SEGMENT_AND_PART = 1e-6
 _PER_VERTEX = 4e-6
 _PER_VERTEX_PAIR = 2e-8  # Fréchet distance
 _PER_RAY_AND_PART = 5e-8

@@ -38,6 +38,7 @@ TIME_NAMES = (
     "t",
     "epoch",
     "unixtime",
+    "timeposition",
 )
 DATE_NAMES = ("date", "dateutc", "utcdate", "gpsdate", "day")
 CALENDAR_PARTS = ("year", "month", "day", "hour", "minute", "second")

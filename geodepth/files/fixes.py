@@ -18,7 +18,7 @@ from geodepth.files.columns import (
     find_time,
 )
 from geodepth.files.settings import NoTracksError, Settings
-from geodepth.files.times import parse_times
+from geodepth.files.times import parse_times, unnamed_time
 from geodepth.frames.plane import WGS84, is_lonlat, looks_like_degrees
 
 _SERIAL_DATES = (18_000, 55_000)  # days since 1900, for about 1950 to 2050
@@ -126,6 +126,8 @@ def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes
         if position.kind == "segments":
             return _from_segments(xy, columns, files, crs, settings)
     names = list(find_time(columns.columns, settings))
+    if not names and settings.time is None:
+        names = unnamed_time(columns)
     times = parse_times(columns[names], settings.dayfirst)
     if (
         times is not None

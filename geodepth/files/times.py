@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodepth.errors import InputError
+from geodepth.errors import InputError, listing
 from geodepth.files.cells import NO_VALUE, as_text, plain_numbers
 from geodepth.files.columns import CALENDAR_PARTS
+from geodepth.files.identity import is_id_name
 
 _CLOCK_ONLY = r"(?i)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AP]M|Z|UTC|[+-][\d:]+)?|\d{1,6}"
 _NUMERIC_DATE = r"^(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)\b,?"
+_ANY_DATE = r"\s*(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(\s|T|$)"
 # Abbreviations with one meaning. CST, IST and BST have several.
 _ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2}
 _ZONES |= {"EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
@@ -35,6 +37,23 @@ def parse_times(columns: pd.DataFrame, dayfirst: bool | None) -> np.ndarray | No
     codes, spellings = pd.factorize(values)
     times = _parse(pd.Series(spellings, name=values.name), dayfirst)
     return np.append(times, np.array([None], dtype=times.dtype))[codes]
+
+
+def unnamed_time(table: pd.DataFrame) -> list[Any]:
+    """The one column that holds dates, for a table with no usual name for its time."""
+
+    def holds_dates(values: pd.Series) -> bool:
+        if is_id_name(values.name):
+            return False
+        some = values.head(1000).dropna().astype(str)
+        return some.nunique() > len(some) / 2 and bool(some.str.match(_ANY_DATE).all())
+
+    found = [name for name, values in table.items() if holds_dates(values)]
+    if len(found) > 1:
+        raise InputError(
+            f"There are several times: {listing(found)}. Choose one with time=."
+        )
+    return found
 
 
 def _utc(times: pd.Series) -> np.ndarray:

@@ -7,6 +7,7 @@ import argparse
 import multiprocessing
 import re
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from tests.benchmarks.timing import header, print_machine, row, timed, workload
 from tests.benchmarks.workloads import bundle, walks
 from tests.shapes import SAMPLES
 
-YARDSTICK_PAIRS = 3000
+YARDSTICK_PAIRS, YARDSTICK_SECONDS = 3000, 15
 
 
 def depth_time(tracks, method, repeats=1, workers=1, **options):
@@ -38,15 +39,15 @@ def yardstick(tracks):
     """CPU seconds for each unordered pair once, scaled up from a sample of pairs."""
     lines = np.asarray(tracks.curvedepth.projected().geometry.array)
     pairs = len(lines) * (len(lines) - 1) // 2
-    count = min(pairs, YARDSTICK_PAIRS)
-    rng = np.random.default_rng(0)
-    first = rng.integers(len(lines), size=count)
-    second = (first + rng.integers(1, len(lines), size=count)) % len(lines)
-    return (
-        timed(lambda: shapely.frechet_distance(lines[first], lines[second])).cpu
-        * pairs
-        / count
-    )
+    rng, count, seconds = np.random.default_rng(0), 0, 0.0
+    while count < min(pairs, YARDSTICK_PAIRS) and seconds < YARDSTICK_SECONDS:
+        first = rng.integers(len(lines), size=count // 4 + 1)
+        second = (first + rng.integers(1, len(lines), size=len(first))) % len(lines)
+        seconds += timed(
+            partial(shapely.frechet_distance, lines[first], lines[second])
+        ).cpu
+        count += len(first)
+    return seconds * pairs / count
 
 
 def against_yardstick(sets):
@@ -72,7 +73,7 @@ def against_yardstick(sets):
             f"{exact:.3g}",
             f"{usual / exact:,.1f}",
             f"{sample:.2g}",
-            f"{usual / sample:,.0f}",
+            f"{usual / sample:,.1f}",
         )
         row(name, *sizes, f"{usual:.3g}", *figures)
 
@@ -157,26 +158,23 @@ def memory():
 
 
 def rays():
-    """`rays` is given as many samples as bring it to the rms error of `sample`."""
+    """The time of `rays` is scaled by the square law to the rms error of `sample`."""
     header(
-        "at equal error",
-        "rms error of `sample`",
-        "of `rays`",
-        "CPU s of `sample`",
-        "of `rays`",
+        "at equal error", "rms error", "CPU s of `sample`", "of `rays`", "times more"
     )
     for make in (bundle, walks):
-        row(f"`{make.__name__}(200, 100)`", *_at_equal_error(workload(make, 200, 100)))
-
-
-def _at_equal_error(tracks):
-    target = coverage(tracks, "sample", seeds=3).rms_error
-    tol = 0.02 * target / coverage(tracks, "rays", seeds=1, tol=0.02).rms_error
-    depth, found = tracks.curvedepth.depth, []
-    seconds = timed(lambda: found.append(depth(method="rays", tol=tol)))
-    error = np.sqrt(((found[0] - depth(method="exact")) ** 2).mean())
-    sampled = depth_time(tracks, "sample", 3)
-    return f"{target:.4f}", f"{error:.4f}", f"{sampled.cpu:.2g}", f"{seconds.cpu:.3g}"
+        tracks = workload(make, 200, 100)
+        target = coverage(tracks, "sample", seeds=3).rms_error
+        error = coverage(tracks, "rays", seeds=1).rms_error
+        ours = depth_time(tracks, "sample", 3).cpu
+        theirs = depth_time(tracks, "rays").cpu * (error / target) ** 2
+        figures = (
+            f"{target:.4f}",
+            f"{ours:.2g}",
+            f"{theirs:.2g}",
+            f"{theirs / ours:,.0f}",
+        )
+        row(f"`{make.__name__}(200, 100)`", *figures)
 
 
 def main():
