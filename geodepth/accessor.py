@@ -12,6 +12,7 @@ from geodepth.analyses import (
     median_line,
     outliers,
 )
+from geodepth.analyses.field import COARSE_TOL
 from geodepth.frames import ranking, views
 from geodepth.frames.groups import Frame
 from geodepth.options import Options
@@ -313,7 +314,7 @@ class CurveDepthAccessor:
         levels : int or list of float
             The depths; or how many to space evenly below the greatest.
         **options
-            Those of `rank` that apply to points.
+            Those of `rank` that apply to points. Here `tol` is 0.02 by default.
 
         Returns
         -------
@@ -328,9 +329,8 @@ class CurveDepthAccessor:
         >>> outer.contains(inner)
         True
         """
-        return contours.contours(
-            self._frame, levels, Options.of(options, _NOT_FOR_POINTS)
-        )
+        checked = Options.of({"tol": COARSE_TOL, **options}, _NOT_FOR_POINTS)
+        return contours.contours(self._frame, levels, checked)
 
     def deepest_point(self, **options: Any) -> GeoDataFrame:
         """The point of greatest depth: the paper's depth median, found by search.
@@ -361,8 +361,8 @@ class CurveDepthAccessor:
     def plot(self, kind: str = "depth", *, ax: Any = None, **options: Any) -> Any:
         """Draw the tracks. Needs the `plot` extra.
 
-        Columns from `rank` and `outliers` are used if the frame has them, unless an
-        option other than `by` asks for different depths.
+        Columns from `rank` and `outliers` are used if the frame has them, unless the
+        options ask for other depths or groups.
 
         Parameters
         ----------

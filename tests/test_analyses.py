@@ -151,3 +151,11 @@ def test_degenerate_frames_get_answers(lines):
         assert not getattr(accessor, method)().is_empty.item()
     assert not accessor.outliers().is_outlier[0]
     assert accessor.contours([0.1]).level.tolist() == [0.1]
+
+
+@pytest.mark.parametrize("count", [6, 10, 20])
+def test_the_median_line_of_parallel_tracks_is_straight(count):
+    tracks = frame([[(0, y), (50, y)] for y in range(count)])
+    [line] = tracks.curvedepth.median_line().geometry
+    middle = shapely.LineString([(0, (count - 1) / 2), (50, (count - 1) / 2)])
+    assert shapely.hausdorff_distance(line, middle) < 0.5

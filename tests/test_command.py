@@ -149,3 +149,10 @@ def test_ctrl_c_stops_the_threads(method):
         if thread.name.startswith("geodepth"):
             thread.join(20)
             assert not thread.is_alive()
+
+
+def test_raw_fixes_are_not_replaced_by_their_ranking(tmp_path):
+    path, content = tmp_path / "a.csv", "id,lon,lat\na,0,0\na,1,1\n"
+    path.write_text(content)
+    assert main(["rank", str(path), "-o", str(path), "--overwrite"]) == 1
+    assert path.read_text() == content

@@ -330,3 +330,42 @@ def test_features_that_cannot_be_read_are_counted(tmp_path):
     geodepth.write_tracks(frame([*LINES, None], 4326), tmp_path / "lines.geojson")
     with pytest.warns(GeoDepthWarning, match="no geometry.*: 1"):
         assert len(geodepth.read_tracks(tmp_path / "lines.geojson")) == 3
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".fgb", ".geojson", ".parquet"])
+def test_unusual_columns_survive(suffix, tmp_path):
+    columns = {
+        "long_id": pd.array([2**62 + 1, None], "Int64"),
+        "flag": pd.array([True, None], "boolean"),
+        "huge": np.array([2**64 - 1, 1], np.uint64),
+        "half": np.array([0.5, 2], np.float16),
+        "bin": pd.cut([1, 2], [0, 1, 2]),
+    }
+    geodepth.write_tracks(frame(LINES, 4326, **columns), tmp_path / f"out{suffix}")
+    back = geodepth.read_tracks(tmp_path / f"out{suffix}")
+    assert [str(back[name][0]) for name in columns] == [
+        str(2**62 + 1),
+        "True",
+        str(2**64 - 1),
+        "0.5",
+        "(0, 1]",
+    ]
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".parquet", ".csv"])
+def test_results_are_not_mistaken_for_fixes(suffix, tmp_path):
+    path, accessor = (
+        tmp_path / f"out{suffix}",
+        frame(LINES, 4326, key=["a", "b"]).curvedepth,
+    )
+    geodepth.write_tracks(accessor.deepest_point(by="key"), path)
+    assert geodepth.read_tracks(path).key.tolist() == ["a", "b"]
+    geodepth.write_tracks(accessor.central_region(), path)
+    with pytest.raises(GeoDepthError, match="read_file"):
+        geodepth.read_tracks(path)
+
+
+def test_overruling_a_plausible_crs_is_remarked_on(tmp_path):
+    geodepth.write_tracks(frame(LINES, 4326), tmp_path / "out.fgb")
+    with pytest.warns(GeoDepthWarning, match="without converting"):
+        geodepth.read_tracks(tmp_path / "out.fgb", crs=3857)

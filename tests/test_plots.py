@@ -137,3 +137,8 @@ def test_the_web_map_shows_text_as_text(tmp_path):
         f"0|{n}" for n in names
     )
     assert all("<b>column</b>: 1" in tip for tip in tooltips)
+
+
+def test_columns_from_other_groups_are_not_reused(flights):
+    ax = flights.curvedepth.rank().curvedepth.plot(by="route")
+    assert len(ax.collections[-1].get_segments()) == flights.route.nunique()

@@ -84,6 +84,16 @@ TRAITS = {
     "unnamed counter": text(index=True),
     "named counter": text(CLEAN.rename(columns={"id": "tag_id"}).assign(id=range(5))),
     "unusual time name": text(CLEAN.rename(columns={"time": "Zeit"})[::-1]),
+    "date, hour and minute": text(
+        CLEAN.drop(columns="time").assign(
+            date=CLEAN.time.str[:10], hour=TIMES.dt.hour, minute=TIMES.dt.minute
+        )
+    ),
+    "hemisphere column": text(
+        CLEAN.assign(lat=CLEAN.lat.abs().astype(str) + ";" + list("NNNSS")), sep=";"
+    )
+    .replace('"', "")
+    .replace("lat;", "lat;ns;"),
     "epoch seconds": text(CLEAN.assign(time=SECONDS)),
     "epoch milliseconds": text(CLEAN.assign(time=SECONDS * 1000)),
     "compact times": timed("%Y%m%d%H%M"),
@@ -365,3 +375,14 @@ def test_spreadsheet_day_numbers_are_remarked_on(read):
     with pytest.warns(GeoDepthWarning, match="only to order"):
         tracks = read(text(CLEAN.assign(time=SECONDS / 86400 + 25569)[::-1]))
     assert tracks.geometry.to_wkt().tolist() == LINES
+
+
+def test_bare_hours_western_headers_and_sequences(read):
+    [track] = read(
+        "id,date,hour,lon (W),lat\na,2020-01-01,18,3,1\na,2020-01-01,6,1,1\n"
+    ).itertuples()
+    assert (track.start.hour, track.geometry.wkt) == (6, "LINESTRING (-1 1, -3 1)")
+    shapes = read(
+        "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\na,1,3,10\na,1,2,9\n"
+    )
+    assert shapes.geometry[0].wkt == "LINESTRING (2 1, 3 1)"

@@ -153,3 +153,9 @@ def test_auto_goes_by_size():
 def test_hours_of_work_are_announced():
     with pytest.warns(GeoDepthWarning, match="hours"):
         choose((50_000, 100), method="exact")
+
+
+def test_vanishingly_small_coordinates():
+    tracks = bundle(9, 9)
+    small = geodepth.curve_depth(tracks * 1e-200, method="sample")
+    assert_close(small, geodepth.curve_depth(tracks, method="exact"), 0.01)

@@ -4,11 +4,13 @@ Depth jumps by up to one track on each track through a point, so the maximum usu
 lies where tracks cross. The search climbs the smooth part, then tries those places.
 """
 
+import dataclasses
+
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.field import box_around, point_depths
+from geodepth.analyses.field import COARSE_TOL, box_around, point_depths
 from geodepth.analyses.scored import shapes_frame
 from geodepth.core.curves import Curves
 from geodepth.core.depths import Depths, rescale
@@ -42,8 +44,12 @@ def search(
     points = np.vstack(
         [box.nodes(_FIRST_NODES).reshape(-1, 2), _likely_vertices(tracks)]
     )
+    settings = dataclasses.replace(
+        options, tol=max(options.tol, COARSE_TOL)
+    )  # at first
     for _ in range(_ROUNDS):
-        depth = point_depths(points, tracks, options, runner).value
+        depth = point_depths(points, tracks, settings, runner).value
+        settings = options
         leaders = points[np.argsort(-depth, kind="stable")[:_LEADERS]]
         around = (leaders[:, None] + stencil).reshape(-1, 2)
         junctions = [_junctions_near(leader, starts, ends) for leader in leaders]

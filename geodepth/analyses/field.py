@@ -9,6 +9,10 @@ from geodepth.core.depths import Depths, compute_depths
 from geodepth.core.runner import Runner
 from geodepth.options import Options
 
+# Where points are sampled for a picture or a search, this is fine enough. Actual errors
+# are several times smaller.
+COARSE_TOL = 0.02
+
 # Unequal and irrational, so that no row of nodes lies along a track by symmetry.
 _MARGINS = (np.pi / 200, np.sqrt(2) / 80)
 

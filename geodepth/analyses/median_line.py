@@ -102,9 +102,15 @@ def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, list[flo
     if passed[-1] == len(stations) - 1:
         means[-1] = points[-1]
     everywhere = np.arange(len(stations))
-    votes = [np.interp(everywhere, passed, axis, np.nan, np.nan) for axis in means.T]
+    votes = np.column_stack([np.interp(everywhere, passed, axis) for axis in means.T])
+    # A track off to one side votes a little past its ends. Otherwise the least tilt of
+    # the line's tip would silence that side, and the tip would curl to the other.
+    reach = np.hypot(*(means - stations[passed])[[0, -1]].T) / (2 * spacing)
+    votes[
+        (everywhere < passed[0] - reach[0]) | (everywhere > passed[-1] + reach[1])
+    ] = np.nan
     progress = 2 * spacing * (np.minimum(np.diff(passed), 3).sum() + 1)
-    return np.column_stack(votes), [distance, _distances_along(points)[-1] / progress]
+    return votes, [distance, _distances_along(points)[-1] / progress]
 
 
 def _moved(stations: np.ndarray, votes: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from geopandas import GeoDataFrame
@@ -33,6 +34,7 @@ def run(arguments: Namespace) -> None:
     kind = getattr(arguments, "kind", None) or _PICTURES[arguments.command]
     if arguments.output:
         check_output(arguments.output, arguments.overwrite)
+        _spare_the_input(arguments.output, arguments.input)
     if arguments.plot:
         check_picture(arguments.plot, kind, arguments.overwrite)
     elif getattr(arguments, "kind", None):
@@ -49,6 +51,15 @@ def run(arguments: Namespace) -> None:
     if arguments.plot:
         _draw(arguments, kind, tracks, result, options)
     report.show(f"Wrote {path}" for path in (arguments.output, arguments.plot) if path)
+
+
+def _spare_the_input(output: Path, inputs: list[str]) -> None:
+    """These formats usually hold times of fixes, which one row per track would lose."""
+    is_raw = output.suffix.lower() in (".csv", ".gpx", ".kml", ".kmz")
+    if is_raw and any(output.resolve() == Path(name).resolve() for name in inputs):
+        raise InputError(
+            f"{output} is the input, and would lose its fixes. Choose another name."
+        )
 
 
 def _compute(

@@ -82,5 +82,9 @@ def outliers(flagged: GeoDataFrame, prefix: str) -> Iterator[str]:
 
 def shapes(found: GeoDataFrame) -> Iterator[str]:
     table = pd.DataFrame(found.drop(columns="geometry"))
+    if "spread" in table:
+        table = table.rename(columns={"spread": "spread (in the plane's units)"})
+    if found.is_empty.any():
+        table["note"] = np.where(found.is_empty, "no place is this deep", "")
     text = table.to_string(index=False, float_format="{:.6g}".format, max_rows=60)
     yield from text.splitlines() if len(table) else ["Nothing was found."]

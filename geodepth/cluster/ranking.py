@@ -105,7 +105,7 @@ def _prepare(
             "reference= must be a GeoDataFrame or GeoSeries, local or Dask."
         )
     queries = reference = Dataset(frame, options.by, scheduler)
-    queries.warn_of_missing(groups.ROWS_KEPT)
+    queries.warn_of_missing(groups.ROWS_UNSCORED)
     if options.reference is not None:
         reference = Dataset(options.reference, options.by, scheduler)
         groups.check_reference(reference.crs, queries.crs, bool(reference.keys))

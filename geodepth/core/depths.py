@@ -7,7 +7,7 @@ import numpy as np
 from geodepth.core import readable_sweep
 from geodepth.core.curves import Curves, grid_unit
 from geodepth.core.frechet import frechet_depths
-from geodepth.core.methods import Size, choose_methods
+from geodepth.core.methods import Size, choose_methods, points_are_cheaper_exactly
 from geodepth.core.runner import Runner
 from geodepth.options import Options
 
@@ -64,7 +64,19 @@ def depths_by_method(
     else:
         from geodepth.core.sampling.lines import estimate_by_lines
 
-        value, error = estimate_by_lines(queries, reference, tol, options.seed, runner)
+        def exact_points(
+            tracks: np.ndarray, effort: tuple[int, int]
+        ) -> np.ndarray | None:
+            are_points = (np.diff(queries.vertex_starts)[tracks] == 1).all()
+            if are_points and points_are_cheaper_exactly(
+                len(tracks), Size.of(others), *effort
+            ):
+                return ExactDepths(queries, reference, options, runner).of(tracks)
+            return None
+
+        value, error = estimate_by_lines(
+            queries, reference, tol, options.seed, runner, exact_points
+        )
     floor = 1 / others.size if reference is None and method == "sample" else 0
     return Depths(np.clip(value, floor, 1), error, method)
 

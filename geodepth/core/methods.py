@@ -13,6 +13,8 @@ _PER_SEGMENT_AND_PART = 1e-6
 _PER_VERTEX = 4e-6
 _PER_VERTEX_PAIR = 2e-8  # Fréchet distance
 _PER_RAY_AND_PART = 5e-8
+_PER_LINE_AND_PART = 4e-8
+_MOST_VERTICES_PREPARED = 2_000_000  # about a gigabyte
 _SAMPLED_PER_TRACK, _SAMPLED_PER_VERTEX, _SAMPLED_AT_LEAST = 3e-4, 1e-6, 0.03
 _PYTHON_PER_VERTEX_PAIR, _PYTHON_PER_SEGMENT_AND_PART_CUBED = 5e-6, 2e-6
 _AUTO_BUDGET = 16.0  # under ten seconds on two cores
@@ -60,6 +62,18 @@ def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]
     return methods
 
 
+def points_are_cheaper_exactly(
+    points: int, reference: Size, directions: int, lines: int
+) -> bool:
+    """Whether a few points cost less exactly than by another round of shared lines."""
+    exact = (
+        _PER_SEGMENT_AND_PART * points * reference.parts
+        + _PER_VERTEX * reference.vertices
+    )
+    sampled = _PER_LINE_AND_PART * directions * min(lines, points) * reference.parts
+    return exact < sampled and reference.vertices <= _MOST_VERTICES_PREPARED
+
+
 def _may_sample(options: Options) -> bool:
     is_default = options.engine == "numba" and options.measure == "stabbing"
     return is_default and options.tol >= LEAST_TOL
@@ -82,7 +96,7 @@ def _seconds(queries: Size, reference: Size, options: Options) -> dict[str, floa
         (_SAMPLED_PER_TRACK * size.tracks + _SAMPLED_PER_VERTEX * size.vertices) / 2
         for size in (queries, reference)
     )
-    rays = (options.samples or 3000 * tightness**2) * queries.tracks * reference.parts
+    rays = (options.samples or 4500 * tightness**2) * queries.tracks * reference.parts
     return {
         "exact": exact,
         "sample": sample * tightness**1.5,

@@ -41,6 +41,7 @@ TIME_NAMES = (
     "timeposition",
 )
 DATE_NAMES = ("date", "dateutc", "utcdate", "gpsdate", "day")
+SEQUENCE_NAMES = ("shapeptsequence", "sequence", "seq", "pointorder")
 CALENDAR_PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -147,7 +148,10 @@ def find_time(columns: Iterable[Any], settings: Settings) -> tuple[Any, ...]:
     if not times and all(part in names for part in CALENDAR_PARTS[:3]):
         return tuple(names[part] for part in CALENDAR_PARTS if part in names)
     dates = [names[name] for name in DATE_NAMES if name in names]
-    return (*dates[:1], *times[:1])
+    if dates and not times and "hour" in names:
+        return dates[0], *(names[part] for part in CALENDAR_PARTS[3:] if part in names)
+    order = [names[name] for name in SEQUENCE_NAMES if name in names]
+    return (*dates[:1], *times[:1]) or tuple(order[:1])
 
 
 def find_segment_times(columns: Iterable[Any], settings: Settings) -> tuple[Any, ...]:

@@ -15,12 +15,12 @@ from geodepth.frames.ranking import COLUMNS
 
 
 def flat_table(
-    frame: GeoDataFrame, name_bytes: int | None, dates: bool
+    frame: GeoDataFrame, name_bytes: int | None, dates: bool, reserved: set[str]
 ) -> GeoDataFrame:
     """The index as columns, names that differ in more than case, and plain types."""
     columns = [] if not has_own_index(frame) else _index_columns(frame)
     columns += [item for item in frame.items() if item[0] != frame.active_geometry_name]
-    names = _distinct_names([str(name) for name, _ in columns], name_bytes)
+    names = _distinct_names([str(name) for name, _ in columns], name_bytes, reserved)
     table = {
         name: _plain(values, dates).array for name, (_, values) in zip(names, columns)
     }
@@ -38,8 +38,10 @@ def _index_columns(frame: GeoDataFrame) -> list[tuple[object, pd.Series]]:
     return columns
 
 
-def _distinct_names(names: list[str], most_bytes: int | None) -> list[str]:
-    fitted, taken = list(names), {"geometry"}
+def _distinct_names(
+    names: list[str], most_bytes: int | None, reserved: set[str]
+) -> list[str]:
+    fitted, taken = list(names), set(reserved)
     # Our columns choose first, so that they can be found again.
     for index in sorted(
         range(len(names)), key=lambda index: names[index] not in COLUMNS
@@ -64,6 +66,10 @@ def _plain(values: pd.Series, dates: bool) -> pd.Series:
     if isinstance(values.dtype, pd.CategoricalDtype):
         values = values.astype(object)
     values = values.infer_objects()
+    if values.dtype == np.float16:
+        return values.astype(np.float32)
+    if values.dtype.kind == "u" and (values >= 2**63).any():
+        values = values.astype(object)
     if values.dtype.kind in "biuf" or (values.dtype.kind == "M" and dates):
         return values
     spell = pd.Timestamp.isoformat if values.dtype.kind == "M" else str

@@ -1,5 +1,6 @@
 """Any table of fixes or segments, as positions, times and other columns."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,7 +109,10 @@ def no_position_error(columns: Any, settings: Settings) -> NoTracksError:
 
 def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
     if isinstance(table, GeoDataFrame) and settings.x is None:
-        xy, crs = _point_coordinates(table), settings.crs_or(table.crs)
+        xy, crs = (
+            _point_coordinates(table),
+            settings.relabel(table.crs, table.total_bounds),
+        )
         columns = pd.DataFrame(table.drop(columns=table.active_geometry_name))
     else:
         position = find_position(table.columns, settings)
@@ -160,8 +164,27 @@ def _coordinates(table: pd.DataFrame, position: Position) -> np.ndarray:
     if position.kind == "pair":
         halves = as_text(cells[0]).str.extract(r"^([^,]*),?(.*)$")
         cells = [halves[side].rename(position.columns[0]) for side in (1, 0)]
-    letters = ["EW", "NS"] * 2
-    return np.column_stack([parse_coordinates(*pair) for pair in zip(cells, letters)])
+    axes = zip(cells, ["EW", "NS"] * 2)
+    return np.column_stack(
+        [_signed(table, values, letters) for values, letters in axes]
+    )
+
+
+def _signed(table: pd.DataFrame, cells: pd.Series, letters: str) -> np.ndarray:
+    """With the hemisphere from the next column, or from a header such as "lon (W)"."""
+    values = parse_coordinates(cells, letters)
+    following = table.iloc[:, list(table.columns).index(cells.name) + 1 :]
+    if following.shape[1]:
+        marks = as_text(following.iloc[:100, 0]).dropna().str.upper()
+        if len(marks) and marks.isin(list(letters)).all():
+            is_negative = as_text(following.iloc[:, 0]).str.upper().isin([letters[1]])
+            return np.where(is_negative, -np.abs(values), values)
+    unit = re.search(
+        r"(?i)[(\[](?:°|deg(?:rees)?)?[ _]?(w|s)(?:est|outh)?[)\]]", str(cells.name)
+    )
+    if unit and unit[1].upper() == letters[1] and np.nanmedian(values) > 0:
+        return -values
+    return values
 
 
 def _from_segments(

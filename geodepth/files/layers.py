@@ -11,14 +11,34 @@ from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, listing
 from geodepth.files.limits import check_json
-from geodepth.files.settings import NoTracksError, Settings
+from geodepth.files.settings import NOT_TRACKS, NoTracksError, Settings
 
 
 def read_layer(path: Path, layer: Any, **options: Any) -> GeoDataFrame:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Measured")  # M plays no part in depth
         warnings.filterwarnings("ignore", "Several features with id")
+        warnings.filterwarnings(
+            "ignore", ".* of field .*ogr_"
+        )  # GPX; read again as text
         return pyogrio.read_dataframe(path, layer=layer, **options)
+
+
+def _with_whole_numbers(table: GeoDataFrame, path: Path, layer: str) -> GeoDataFrame:
+    """Integers and flags with blanks come as floats, which would round a long id."""
+    blanks = [
+        n for n, values in table.items() if values.dtype.kind == "f" and values.hasnans
+    ]
+    if blanks:
+        _, exact = pyogrio.read_arrow(
+            path, layer=layer, columns=blanks, read_geometry=False
+        )
+        for name in set(blanks) & set(exact.column_names):
+            if (kind := str(exact[name].type)).startswith(("int", "bool")):
+                table[name] = pd.array(
+                    exact[name].to_pylist(), "boolean" if kind == "bool" else "Int64"
+                )
+    return table
 
 
 def layer_names(path: Path, settings: Settings) -> list[str]:
@@ -46,7 +66,7 @@ def holding_tracks(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
         }
         if found:
             return found
-    raise NoTracksError("The file holds no lines and no points.")
+    raise NoTracksError(NOT_TRACKS)
 
 
 def only_layer(layers: dict[str, GeoDataFrame]) -> tuple[str, GeoDataFrame]:
@@ -63,7 +83,8 @@ def read_gis(path: Path, settings: Settings, **options: Any) -> pd.DataFrame:
         samples = {name: read_layer(path, name, max_features=1000) for name in names}
         names = [only_layer(holding_tracks(samples))[0]]
     layers = {name: read_layer(path, name, **options) for name in names}
-    return only_layer(holding_tracks(layers))[1]
+    name, table = only_layer(holding_tracks(layers))
+    return _with_whole_numbers(table, path, name)
 
 
 def read_shapefile(path: Path, settings: Settings) -> pd.DataFrame:

@@ -13,10 +13,9 @@ from geodepth.files.assembly import constant_columns, track_codes
 from geodepth.files.cells import as_text, is_text, ordinary_text
 from geodepth.files.columns import named
 from geodepth.files.fixes import check_degrees
-from geodepth.files.settings import Settings
-from geodepth.frames.ranking import depth_column
+from geodepth.files.settings import NOT_TRACKS, NoTracksError, Settings
 
-ROW_LABEL = "row_label"  # where `write_tracks` keeps an index that has no name
+ROW_LABEL = "gd_index"  # where `write_tracks` keeps an index that has no name
 _FLAGS = ("is_median", "is_typical", "is_outlier")
 
 
@@ -24,8 +23,16 @@ def holds_tracks(table: pd.DataFrame) -> bool:
     """Whether rows are whole tracks (or results of ours), rather than fixes."""
     if not isinstance(table, GeoDataFrame):
         return False
-    has_lines = (shapely.get_dimensions(table.geometry.array) > 0).any()
-    return bool(has_lines) or depth_column(table) is not None
+    dimensions = shapely.get_dimensions(table.geometry.array)
+    if (dimensions == 2).any() and not np.isin(dimensions, (0, 1)).any():
+        raise NoTracksError(NOT_TRACKS)
+    return bool((dimensions == 1).any()) or _is_scored(table)
+
+
+def _is_scored(table: pd.DataFrame) -> bool:
+    return any(
+        str(name).endswith(("depth_err", "depth_rank", "is_outlier")) for name in table
+    )
 
 
 def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
@@ -34,9 +41,11 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             "max_gap= and max_speed= need fixes with times, and these are whole lines. "
             "Drop the option, or read the fixes."
         )
-    table = table.set_crs(settings.crs_or(table.crs), allow_override=True)
+    table = table.set_crs(
+        settings.relabel(table.crs, table.total_bounds), allow_override=True
+    )
     check_degrees(np.reshape(table.total_bounds, (2, 2)), table.crs)
-    if depth_column(table) is None:
+    if not _is_scored(table):
         is_other = np.isin(shapely.get_dimensions(table.geometry.array), (0, 2))
         settings.report.dropped["points or polygons among lines"] += int(is_other.sum())
         table = table[~is_other].reset_index(drop=True) if is_other.any() else table

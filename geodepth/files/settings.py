@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from geodepth.errors import InputError, InputTypeError, warn
-from geodepth.frames.plane import parse_crs
+from geodepth.frames.plane import looks_like_degrees, parse_crs
 from geodepth.options import check_number
 
 PLANAR = "planar"
+NOT_TRACKS = "It holds no lines and no points. Polygons open with geopandas.read_file."
 
 
 class NoTracksError(InputError):
@@ -84,6 +86,19 @@ class Settings:
     def crs_or(self, declared: Any) -> Any:
         """The CRS of the positions: the user's word beats the file's."""
         return None if self.is_planar else declared if self.crs is None else self.crs
+
+    def relabel(self, declared: Any, bounds: np.ndarray) -> Any:
+        """As `crs_or`, with a remark if that overrules a plausible CRS."""
+        crs = self.crs_or(declared)
+        is_plausible = declared is not None and (
+            declared.is_geographic == looks_like_degrees(bounds.reshape(2, 2))
+        )
+        if is_plausible and not declared.equals(crs, ignore_axis_order=True):
+            self.report.remarks.append(
+                f"The file says {declared.name!r}; crs= relabelled its coordinates "
+                "without converting them."
+            )
+        return crs
 
 
 def _duration(value: Any) -> pd.Timedelta:

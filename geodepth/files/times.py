@@ -29,8 +29,13 @@ def parse_times(columns: pd.DataFrame, dayfirst: bool | None) -> np.ndarray | No
         return None
     values = columns.iloc[:, -1]
     if columns.shape[1] > 2:
-        return _from_calendar(columns)
-    if columns.shape[1] == 2:
+        if as_text(columns.iloc[:100, 0]).str.len().max() <= 4:  # years
+            return _from_calendar(columns)
+        hours, *rest = (
+            as_text(columns[name]).str.zfill(2) for name in columns.columns[1:]
+        )
+        values = hours.str.cat(rest, sep=":")
+    if columns.shape[1] > 1:
         values = _with_date(columns.iloc[:, 0], values)
     if pd.api.types.is_datetime64_any_dtype(values):
         return _utc(values)
@@ -78,7 +83,9 @@ def _with_date(dates: pd.Series, times: pd.Series) -> pd.Series:
     if not clock.str.fullmatch(_CLOCK_ONLY).all():
         return times
     clock = as_text(times)
-    if not clock.str.contains(":").any():  # HHMM or HHMMSS
+    if not clock.str.contains(":").any():  # HH, HHMM or HHMMSS
+        if (clock.dropna().astype(int) < 24).all():
+            clock = clock + "00"
         width = 4 if clock.str.len().max() <= 4 else 6
         clock = (
             clock.str.zfill(width).str.replace(r"(\d\d)", r"\1:", regex=True).str[:-1]

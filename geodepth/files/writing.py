@@ -79,7 +79,9 @@ def _fitted(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     if suffix.endswith("parquet"):
         return frame
     name_bytes = _SHAPEFILE_NAME_BYTES if suffix == ".shp" else None
-    frame = fitting.flat_table(frame, name_bytes, dates=suffix in (".gpkg", ".fgb"))
+    reserved = {"geometry", "wkt"} if suffix == ".csv" else {"geometry"}
+    has_dates = suffix in (".gpkg", ".fgb")
+    frame = fitting.flat_table(frame, name_bytes, has_dates, reserved)
     if suffix in _WGS84_ONLY:
         frame = fitting.in_wgs84(frame, suffix)
     if suffix in (".shp", ".gpx"):
@@ -124,6 +126,9 @@ def _write_geopackage(frame: GeoDataFrame, path: Path, layer: str) -> None:
 
 
 def _write_parquet(frame: GeoDataFrame, path: Path, _layer: str) -> None:
+    for name, values in frame.items():  # Parquet has no categories of intervals
+        if isinstance(getattr(values.dtype, "categories", None), pd.IntervalIndex):
+            frame[name] = values.cat.rename_categories(str)
     try:
         frame.rename(columns=str).to_parquet(path)
     except (ValueError, TypeError) as error:
@@ -136,8 +141,7 @@ def _write_parquet(frame: GeoDataFrame, path: Path, _layer: str) -> None:
 def _write_csv(frame: GeoDataFrame, path: Path, _layer: str) -> None:
     table = with_formula_guards(pd.DataFrame(frame.drop(columns="geometry")))
     wkt = shapely.to_wkt(frame.geometry.array, rounding_precision=-1)
-    name = "geometry" if "wkt" in table.columns.str.lower() else "WKT"
-    table.insert(len(table.columns), name, wkt)
+    table.insert(len(table.columns), "WKT", wkt)
     # The byte-order mark tells Excel that this is UTF-8.
     table.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
 

@@ -23,8 +23,8 @@ from geodepth.options import Options
 
 Frame: TypeAlias = GeoDataFrame | GeoSeries
 
-ROWS_KEPT = "They keep their place, with no depth."
-ROWS_LEFT_OUT = "They are left out of the reference."
+ROWS_UNSCORED = "Such rows get no depth, and are not counted."
+ROWS_LEFT_OUT = "Such rows are left out of the reference."
 POINTS_ALONE = (
     "These are points, not tracks. Join fixes into lines with "
     "geodepth.tracks_from_points, or score the points against lines with "
@@ -71,7 +71,7 @@ class Group(NamedTuple):
 def split(frame: Frame, options: Options) -> list[Group]:
     """Check, group and project. Rows that get no depth are in no group."""
     tracks = checked_tracks(frame)
-    warn_of_missing(frame, tracks, ROWS_KEPT)
+    warn_of_missing(frame, tracks, ROWS_UNSCORED)
     if options.reference is None:
         refuse_points_alone(frame, tracks)
         pairs = [(key, own, own) for key, own in grouped(frame, tracks, options.by)]

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from geodepth.analyses.field import COARSE_TOL
 from geodepth.errors import InputError, InputTypeError, import_extra
 from geodepth.frames.groups import Frame
 from geodepth.options import Options, check_choice
@@ -21,6 +22,8 @@ _WIDTH, _MARGINS = 8.0, (1.6, 0.8)  # inches
 def plot(frame: Frame, kind: str, ax: Any, given: dict[str, Any]) -> Any:
     check_choice("kind", kind, KINDS)
     own = {name: given.pop(name) for name in KINDS[kind] if name in given}
+    if kind == "contours":
+        given.setdefault("tol", COARSE_TOL)
     options = Options.of(given, without=["leave_one_out"] * (kind == "contours"))
     if kind in ("contours", "profile") and options.measure != "stabbing":
         raise InputError(f"kind={kind!r} shows stabbing depth. Drop measure=.")

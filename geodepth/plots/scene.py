@@ -53,8 +53,15 @@ def ranked_scene(frame: Frame, options: Options) -> Scene:
         prefix = "curve_" + prefix
     options = dataclasses.replace(options, prefix=prefix)
     if is_ranked and not asks_anew:
-        return checked(Scene(frame, split(frame, options), options))
-    return checked(Scene(*rank(frame, options)[:2], options))
+        scene = Scene(frame, split(frame, options), options)
+        # A group without a typical track shows that the columns had other groups.
+        if options.by is None or all(
+            scene.column("is_typical", g).any() for g in scene.groups
+        ):
+            return checked(scene)
+    ranked, groups, _ = rank(frame, options)
+    stale = [prefix + "outlying", prefix + "is_outlier"] if is_ranked else []
+    return checked(Scene(ranked.drop(columns=stale, errors="ignore"), groups, options))
 
 
 def checked(scene: Scene) -> Scene:

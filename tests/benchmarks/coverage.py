@@ -17,7 +17,7 @@ from geodepth.options import Options
 from tests.benchmarks.workloads import bundle, walks
 from tests.shapes import SAMPLES, frame
 
-RAY_QUERIES = 100
+RAY_QUERIES = 50
 
 
 class Coverage(NamedTuple):
@@ -74,7 +74,7 @@ def main():
     for name, tracks in sets.items():
         for method in arguments.methods:
             # Rays treat each track by itself and are slow, so some stand for all.
-            if method == "rays" and len(tracks) >= 10 * RAY_QUERIES:
+            if method == "rays" and len(tracks) >= 1000:
                 found = coverage(
                     tracks[:RAY_QUERIES], method, arguments.seeds, reference=tracks
                 )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.curves import Curves, gather
+from geodepth.core.curves import Curves, gather, grid_unit
 from geodepth.core.runner import Runner, checkpoint
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.core.sampling.comb import (
@@ -17,7 +17,7 @@ from geodepth.core.sampling.comb import (
     extent_of,
     find_crossings,
 )
-from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, refine
+from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, Shortcut, refine
 from geodepth.core.sampling.scoring import score_parts
 from geodepth.core.sampling.tally import (
     Ends,
@@ -31,6 +31,7 @@ from geodepth.core.sampling.tally import (
 
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
 _LEAST_ANCHORS = 2048
+_SMALLEST_UNIT = 1e-100  # below this, squared lengths could underflow
 _TIP_CROWDING = 0.7
 
 
@@ -43,9 +44,18 @@ class Job(NamedTuple):
 
 
 def estimate_by_lines(
-    queries: Curves, reference: Curves | None, tol: float, seed: int, runner: Runner
+    queries: Curves,
+    reference: Curves | None,
+    tol: float,
+    seed: int,
+    runner: Runner,
+    shortcut: Shortcut,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Depths and their errors. With no reference, the queries are their own."""
+    unit = grid_unit(queries.corners(), (reference or queries).corners())
+    if unit < _SMALLEST_UNIT:
+        queries = queries._replace(xy=queries.xy / unit)
+        reference = reference and reference._replace(xy=reference.xy / unit)
     arcs = measure_arcs(queries)
     job = Job(arcs, None if reference is None else measure_arcs(reference), tol)
     corners = queries.corners()
@@ -60,7 +70,7 @@ def estimate_by_lines(
         tasks = [(tracks, comb, int(rng.integers(2**63))) for comb in combs]
         return runner.map(_score_direction, job, tasks)
 
-    return refine(scan, queries.size, tol, seed)
+    return refine(scan, queries.size, tol, seed, shortcut)
 
 
 def pick_anchors(count: int, effort: Effort, rng: np.random.Generator) -> np.ndarray:

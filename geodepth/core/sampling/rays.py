@@ -23,6 +23,7 @@ _AHEAD, _BEHIND = 1, 2
 _BOTH = _AHEAD | _BEHIND
 _PAIRS_PER_CALL = 2_000_000  # of a ray and a part; about 0.1 s
 _Z_95 = 1.96
+_HEADROOM = 0.8  # of `tol`; makes an error of twice `tol` a one-in-a-million event
 _RULE_OF_THREE = 3.0  # an outcome never seen in N tries may still have odds of 3/N
 
 
@@ -79,7 +80,8 @@ def _estimate(
     histogram = np.zeros(len(chains.track_starts), np.int64)
     values = np.linspace(0, 1, len(histogram))
     batch = min(_PAIRS_PER_CALL // len(chains.part_starts) + 1, 2**16)
-    drawn, wanted = 0, target.samples or math.ceil(_RULE_OF_THREE / target.tol)
+    goal = _HEADROOM * target.tol
+    drawn, wanted = 0, target.samples or math.ceil(_RULE_OF_THREE / goal)
     while True:
         for rays in slices(wanted - drawn, batch):
             checkpoint()
@@ -90,10 +92,10 @@ def _estimate(
         depth = float(histogram @ values) / drawn
         variance = histogram @ (values - depth) ** 2 / max(drawn - 1, 1)
         error = math.hypot(_Z_95 * math.sqrt(variance / drawn), _RULE_OF_THREE / drawn)
-        if target.samples or error <= target.tol:
+        if target.samples or error <= goal:
             kept = histogram if target.keep_histograms else histogram[:0].copy()
             return depth, min(error, 1.0), drawn, kept
-        wanted = math.ceil(drawn * min(1.05 * (error / target.tol) ** 2, 4))
+        wanted = math.ceil(drawn * min(1.05 * (error / goal) ** 2, 4))
 
 
 @entry

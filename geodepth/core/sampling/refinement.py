@@ -25,6 +25,10 @@ class Effort(NamedTuple):
 # directions in order, rows of value and allowance in [0, 1].
 Scan = Callable[[np.ndarray, Effort, np.random.Generator], Iterable[np.ndarray]]
 
+# Takes the tracks that are left, and the effort planned for them. May give their exact
+# depths instead.
+Shortcut = Callable[[np.ndarray, Effort], np.ndarray | None]
+
 
 def first_effort(tol: float) -> Effort:
     tightness = 0.005 / tol
@@ -33,7 +37,7 @@ def first_effort(tol: float) -> Effort:
 
 
 def refine(
-    scan: Scan, size: int, tol: float, seed: int
+    scan: Scan, size: int, tol: float, seed: int, shortcut: Shortcut | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Depths and their errors. Each round starts afresh on the tracks that are left."""
     depth, error = np.empty(size), np.empty(size)
@@ -54,6 +58,9 @@ def refine(
         effort = _next_effort(
             effort, noise[is_left] / tol, allowance[is_left] / tol, tol, attempt
         )
+        if shortcut and (exact := shortcut(active, effort)) is not None:
+            depth[active], error[active] = exact, 0
+            return depth, error
     raise InputError(
         f"Sampling did not bring {len(active)} tracks within tol={tol:g}. "
         'Raise tol, or use method="exact".'

@@ -132,7 +132,9 @@ def _bracket(x: float, y: float, comb: Comb, tally: Tally) -> tuple[float, float
     if offset == comb.offsets[line]:
         return float(min(below)), 0.0
     above = stabbing_numbers(tally, key_at(comb, line + 1, distance))
-    value = (min(below) + min(above)) / 2
+    width = comb.offsets[line + 1] - comb.offsets[line]
+    upward = (offset - comb.offsets[line]) / width if width < math.inf else 0.5
+    value = min(below) + upward * (min(above) - min(below))
     least = min(min(below), min(above))
     most = min(max(below[0], above[0]), max(below[1], above[1])) + tally.hidden[line]
-    return value, greater(most - value, value - least)
+    return value, (most - least + tally.hidden[line]) / 2
