@@ -159,3 +159,9 @@ def test_vanishingly_small_coordinates():
     tracks = bundle(9, 9)
     small = geodepth.curve_depth(tracks * 1e-200, method="sample")
     assert_close(small, geodepth.curve_depth(tracks, method="exact"), 0.01)
+
+
+def test_auto_samples_a_tangle_that_is_small_but_slow():
+    jitter = frame(np.random.default_rng(0).normal(0, 5, (12, 4000, 2)))
+    with pytest.warns(GeoDepthWarning, match="may change with the seed"):
+        assert (jitter.curvedepth.rank(tol=0.02).depth_err > 0).all()

@@ -7,8 +7,16 @@ import numpy as np
 from geodepth.core import readable_sweep
 from geodepth.core.curves import Curves, grid_unit
 from geodepth.core.frechet import frechet_depths
-from geodepth.core.methods import Size, choose_methods, points_are_cheaper_exactly
+from geodepth.core.methods import (
+    Size,
+    choose_methods,
+    count_crossings,
+    exact_seconds,
+    points_are_cheaper_exactly,
+    sizes_of,
+)
 from geodepth.core.runner import Runner
+from geodepth.errors import warn
 from geodepth.options import Options
 
 
@@ -23,17 +31,14 @@ class Depths(NamedTuple):
 Job = tuple[Curves, Curves | None]  # with no reference, the queries are their own
 
 MOST_TRACKS_SETTLED = 4000
+_MOST_SETTLING_SECONDS = 180.0  # of CPU, as estimated from the sizes
 SAME_DEPTH = 1e-9  # depths this close differ by rounding alone
 _CONTENDING_ERRORS = 2.0  # no error is seen beyond this many times `depth_err`
 
 
 def compute_depths(jobs: list[Job], options: Options, runner: Runner) -> list[Depths]:
     """The depths of several groups, which share one budget of time."""
-    sizes = []
-    for queries, reference in jobs:
-        size = Size.of(queries)
-        sizes.append((size, size if reference is None else Size.of(reference)))
-    methods = choose_methods(sizes, options)
+    methods = choose_methods([sizes_of(*job, options) for job in jobs], options)
     return [
         depths_by_method(method, *job, options, runner)
         for method, job in zip(methods, jobs)
@@ -97,6 +102,9 @@ def settle_contenders(
     ):
         return depths
     value, error = depths.value.copy(), depths.error.copy()
+    size = Size.of(queries)._replace(crossings=count_crossings(queries, reference))
+    shares = np.diff(queries.vertex_starts) / size.vertices
+    seconds = shares * exact_seconds(size, Size.of(reference or queries))
     exact = ExactDepths(queries, reference, options, runner)
     for field in (np.ones_like(eligible), eligible):
         batch = 2
@@ -110,6 +118,16 @@ def settle_contenders(
                 break
             # The likeliest first, since each exact depth may rule out others.
             chosen = np.sort(contenders[np.argsort(-value[contenders])[:batch]])
+            if (
+                seconds[error == 0].sum() + seconds[chosen].sum()
+                > _MOST_SETTLING_SECONDS
+            ):
+                warn(
+                    "Telling the deepest tracks apart exactly would take minutes, so "
+                    "is_median and is_typical may change with the seed. "
+                    'method="exact" settles them.'
+                )
+                return Depths(value, error, depths.method)
             value[chosen], error[chosen] = exact.of(chosen), 0
             batch *= 2
     return Depths(value, error, depths.method)

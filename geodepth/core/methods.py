@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+import shapely
+
 from geodepth.core.curves import Curves
 from geodepth.errors import InputError, warn
 from geodepth.options import Options
@@ -9,7 +12,8 @@ from geodepth.options import Options
 LEAST_TOL = 1e-4
 
 # Seconds of CPU on the benchmark machine, for real tracks; see docs/performance.md.
-_PER_SEGMENT_AND_PART = 1e-6
+_PER_SEGMENT_AND_PART = 5e-7
+_PER_CROSSING = 5e-6
 _PER_VERTEX = 4e-6
 _PER_VERTEX_PAIR = 2e-8  # Fréchet distance
 _PER_RAY_AND_PART = 5e-8
@@ -17,6 +21,7 @@ _PER_LINE_AND_PART = 4e-8
 _MOST_VERTICES_PREPARED = 2_000_000  # about a gigabyte
 _SAMPLED_PER_TRACK, _SAMPLED_PER_VERTEX, _SAMPLED_AT_LEAST = 3e-4, 1e-6, 0.03
 _PYTHON_PER_VERTEX_PAIR, _PYTHON_PER_SEGMENT_AND_PART_CUBED = 5e-6, 2e-6
+_MANY_PAIRS, _SAMPLED_STEPS = 1e7, 600
 _AUTO_BUDGET = 16.0  # under ten seconds on two cores
 _AN_HOUR_ON_TWO_CORES = 7200.0
 
@@ -25,11 +30,50 @@ class Size(NamedTuple):
     tracks: int
     parts: int
     vertices: int
+    crossings: float = 0.0  # of queries with their reference, if that was looked at
 
     @classmethod
     def of(cls, curves: Curves) -> "Size":
         joined = curves.with_touching_parts_joined()
         return cls(curves.size, len(joined.part_starts) - 1, len(curves.xy))
+
+
+def sizes_of(
+    queries: Curves, reference: Curves | None, options: Options
+) -> tuple[Size, Size]:
+    """Crossings are counted only where the choice of a method may turn on them."""
+    size = Size.of(queries)
+    others = size if reference is None else Size.of(reference)
+    if (
+        options.method in ("auto", "exact")
+        and size.vertices * others.vertices > _MANY_PAIRS
+    ):
+        size = size._replace(crossings=count_crossings(queries, reference))
+    return size, size if reference is None else others
+
+
+def count_crossings(queries: Curves, reference: Curves | None) -> float:
+    """An estimate from a fixed sample of steps. Tangles make the exact sweep slow."""
+    rng, samples = np.random.default_rng(0), []
+    for curves in (queries, reference or queries):
+        start = rng.integers(len(curves.xy), size=_SAMPLED_STEPS)
+        start = start[~np.isin(start + 1, curves.part_starts)]
+        steps = shapely.linestrings(curves.xy[np.column_stack([start, start + 1])])
+        samples.append((steps, curves.vertex_starts.searchsorted(start, side="right")))
+    (steps, tracks), (other_steps, other_tracks) = samples
+    first, second = shapely.STRtree(other_steps).query(steps, "crosses")
+    count = (
+        len(first)
+        if reference
+        else np.count_nonzero(tracks[first] != other_tracks[second])
+    )
+    return count * len(queries.xy) * len((reference or queries).xy) / _SAMPLED_STEPS**2
+
+
+def exact_seconds(queries: Size, reference: Size) -> float:
+    pairs = _PER_SEGMENT_AND_PART * queries.vertices * reference.parts
+    vertices = _PER_VERTEX * (queries.vertices + reference.vertices)
+    return pairs + vertices + _PER_CROSSING * queries.crossings
 
 
 def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]:
@@ -89,8 +133,7 @@ def _seconds(queries: Size, reference: Size, options: Options) -> dict[str, floa
             _PYTHON_PER_SEGMENT_AND_PART_CUBED * queries.vertices * reference.parts**3
         )
     else:
-        exact = _PER_SEGMENT_AND_PART * queries.vertices * reference.parts
-        exact += _PER_VERTEX * (queries.vertices + reference.vertices)
+        exact = exact_seconds(queries, reference)
     tightness = 0.005 / max(options.tol, LEAST_TOL)
     sample = _SAMPLED_AT_LEAST + sum(
         (_SAMPLED_PER_TRACK * size.tracks + _SAMPLED_PER_VERTEX * size.vertices) / 2
