@@ -96,7 +96,7 @@ def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, list[flo
 
     passed, first, counts = np.unique(matches, return_index=True, return_counts=True)
     means = np.add.reduceat(points, first) / counts[:, None]
-    distance = float(np.hypot(*(means - stations[passed]).T).mean())
+    distances = np.hypot(*(means - stations[passed]).T)
     if passed[0] == 0:  # tracks that go on past an end pull it outwards
         means[0] = points[0]
     if passed[-1] == len(stations) - 1:
@@ -105,12 +105,12 @@ def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, list[flo
     votes = np.column_stack([np.interp(everywhere, passed, axis) for axis in means.T])
     # A track off to one side votes a little past its ends. Otherwise the least tilt of
     # the line's tip would silence that side, and the tip would curl to the other.
-    reach = np.hypot(*(means - stations[passed])[[0, -1]].T) / (2 * spacing)
+    reach = np.minimum(distances[[0, -1]], np.median(distances)) / (2 * spacing)
     votes[
         (everywhere < passed[0] - reach[0]) | (everywhere > passed[-1] + reach[1])
     ] = np.nan
     progress = 2 * spacing * (np.minimum(np.diff(passed), 3).sum() + 1)
-    return votes, [distance, _distances_along(points)[-1] / progress]
+    return votes, [distances.mean(), _distances_along(points)[-1] / progress]
 
 
 def _moved(stations: np.ndarray, votes: np.ndarray) -> np.ndarray:
