@@ -19,7 +19,7 @@ from geodepth.plots.scene import Scene, ranked_scene, unbroken_longitudes
 _MOST_TOOLTIP_COLUMNS = 14
 _LONGEST_CELL = 80
 _LEGEND = """
-<div style="position: fixed; bottom: 28px; left: 12px; z-index: 1000; width: 170px;
+<div style="position: fixed; bottom: 28px; right: 12px; z-index: 1000; width: 170px;
     padding: 8px 10px; background: white; border-radius: 4px; font: 12px sans-serif">
   <b>Depth</b>
   <div style="height: 10px; margin: 4px 0;
