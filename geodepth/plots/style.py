@@ -122,7 +122,7 @@ def finish_map(ax: Axes, canvas: Canvas) -> None:
         ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
     _widen_slivers(ax, aspect)
     ax.set_aspect(aspect)
-    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))  # labels are wide
+    ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))  # labels are wide
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
 
 
