@@ -23,17 +23,21 @@ READING = (
     "encoding",
 )
 DEPTH = (
-    *("reference", "by", "plane", "method", "engine", "measure", "normalize"),
-    *(
-        "leave_one_out",
-        "prefix",
-        "min_span",
-        "tol",
-        "samples",
-        "seed",
-        "workers",
-        "progress",
-    ),
+    "reference",
+    "by",
+    "plane",
+    "method",
+    "engine",
+    "measure",
+    "normalize",
+    "leave_one_out",
+    "prefix",
+    "min_span",
+    "tol",
+    "samples",
+    "seed",
+    "workers",
+    "progress",
 )
 OPTION_NAMES = (*READING, *DEPTH, "threshold", "levels", "kind")
 _COMMANDS = {
@@ -188,11 +192,12 @@ def _levels(text: str) -> int | list[float]:
 
 def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
     """The flags that were set, as keywords. `--id ''` stands for no column."""
-    values = {name: getattr(arguments, name, None) for name in names}
-    return {
-        "crs" if name == "plane" else name: [v for v in value if v]
-        if name in ("id", "time")
-        else value
-        for name, value in values.items()
-        if value is not None
-    }
+    keywords = {}
+    for name in names:
+        value = getattr(arguments, name, None)
+        if value is None:
+            continue
+        if name in ("id", "time"):
+            value = [column for column in value if column]
+        keywords["crs" if name == "plane" else name] = value
+    return keywords

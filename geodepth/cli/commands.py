@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> None:
     result, lines = _compute(arguments.command, tracks, options)
     if arguments.output:
         write_tracks(result, arguments.output)
-    report.show(iter([f"Tracks      {len(tracks):,}", *lines]))
+    report.show([f"Tracks      {len(tracks):,}", *lines])
     if arguments.plot:
         _draw(arguments, kind, tracks, result, options)
     report.show(f"Wrote {path}" for path in (arguments.output, arguments.plot) if path)

@@ -43,15 +43,14 @@ def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
     by, prefix = options.get("by"), options.get("prefix", "")
 
     with _connect(arguments.scheduler):
-        ranked, planes, methods = rank(tracks, Options.of(options))
+        ranked, planes, methods, count = rank(tracks, Options.of(options))
         notable = ranked.map_partitions(
             _notable, by, prefix, meta=ranked._meta
         ).compute()
-        count = len(tracks)
         if arguments.output:
             _write_folder(ranked, arguments.output)
     lines = report.ranking(notable, planes, methods, by, prefix)
-    report.show(iter([f"Tracks      {count:,}", *lines]))
+    report.show([f"Tracks      {count:,}", *lines])
     report.show(f"Wrote {path}" for path in [arguments.output] if path)
 
 

@@ -1,7 +1,7 @@
 """What the command prints."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
-def show(lines: Iterator[str]) -> None:
+def show(lines: Iterable[str]) -> None:
     for line in lines:
         print(printable(line))
 

@@ -11,9 +11,8 @@ from geodepth.cluster import shards
 from geodepth.cluster.shards import Key, Outline, Survey
 from geodepth.core.executors import is_dask_client
 from geodepth.core.methods import Size
-from geodepth.errors import InputTypeError, warn
-from geodepth.frames.groups import POINTS_ALONE, Frame
-from geodepth.frames.packing import rows_have
+from geodepth.errors import InputTypeError
+from geodepth.frames.groups import POINTS_ALONE, Frame, warn_of_missing
 from geodepth.frames.plane import Plane, centred_plane, degrees_on_datum, given_plane
 
 
@@ -57,17 +56,13 @@ class Dataset:
         self.keys = list(
             dict.fromkeys(key for s in self.surveys for key in s.directions)
         )
+        self.rows = sum(survey.rows for survey in self.surveys)
         self.shards: list[Any] = []
         self.outlines: list[dict[Key, Outline]] = []
 
     def warn_of_missing(self, consequence: str) -> None:
         missing = [label for survey in self.surveys for label in survey.missing]
-        if missing:
-            rows = sum(survey.rows for survey in self.surveys)
-            warn(
-                f"{rows_have(missing)} no geometry ({len(missing)} of {rows} rows). "
-                f"{consequence}"
-            )
+        warn_of_missing(missing, self.rows, consequence)
 
     def refuse_points_alone(self) -> None:
         if self.keys and all(s.points + len(s.missing) == s.rows for s in self.surveys):

@@ -35,6 +35,7 @@ class Result(NamedTuple):
     collection: Any
     planes: list[Plane]
     methods: list[str]
+    rows: int
 
 
 def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result:
@@ -80,9 +81,8 @@ def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result
         collection = dask.dataframe.from_delayed(
             partitions, meta, divisions, verify_meta=False
         )
-    return Result(
-        collection, list(planes.values()), [d.method for d in depths.values()]
-    )
+    methods = [found.method for found in depths.values()]
+    return Result(collection, list(planes.values()), methods, queries.rows)
 
 
 def _prepare(

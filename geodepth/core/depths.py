@@ -33,7 +33,7 @@ Job = tuple[Curves, Curves | None]  # with no reference, the queries are their o
 MOST_TRACKS_SETTLED = 4000
 _MOST_SETTLING_SECONDS = 180.0  # of CPU, as estimated from the sizes
 SAME_DEPTH = 1e-9  # depths this close differ by rounding alone
-_CONTENDING_ERRORS = 2.0  # no error is seen beyond this many times `depth_err`
+_CONTENDING_ERRORS = 2.0  # errors beyond this many times `depth_err` are very rare
 
 
 def compute_depths(jobs: list[Job], options: Options, runner: Runner) -> list[Depths]:

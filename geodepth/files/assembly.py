@@ -66,11 +66,15 @@ def tracks_from_points(
         raise InputError("Two columns have the same name. Rename or drop one.")
     if isinstance(points.index, pd.DatetimeIndex) and points.index.name is None:
         points = points.rename_axis("timestamp")
-    levels = [name for name in points.index.names if name and name not in points]
-    table = points.reset_index(levels).reset_index(drop=True)
+    table = index_as_columns(points).reset_index(drop=True)
     tracks = assemble(table, np.zeros(len(table), dtype=int), [], settings)
     settings.report.warn()
     return tracks
+
+
+def index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    levels = [name for name in table.index.names if name and name not in table]
+    return table.reset_index(levels) if levels else table
 
 
 def assemble(

@@ -82,8 +82,7 @@ def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     if frame.crs is None:
         raise InputError(
             f"A {suffix} file holds longitude and latitude, and the tracks have no "
-            "CRS. "
-            "Name it with set_crs, or write a GeoPackage."
+            "CRS. Name it with set_crs, or write a GeoPackage."
         )
 
     def move(points: np.ndarray) -> np.ndarray:

@@ -109,10 +109,7 @@ def no_position_error(columns: Any, settings: Settings) -> NoTracksError:
 
 def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
     if isinstance(table, GeoDataFrame) and settings.x is None:
-        xy, crs = (
-            _point_coordinates(table),
-            settings.relabel(table.crs, table.total_bounds),
-        )
+        xy, crs = _point_coordinates(table), settings.relabel(table)
         columns = pd.DataFrame(table.drop(columns=table.active_geometry_name))
     else:
         position = find_position(table.columns, settings)

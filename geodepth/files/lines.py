@@ -41,9 +41,7 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             "max_gap= and max_speed= need fixes with times, and these are whole lines. "
             "Drop the option, or read the fixes."
         )
-    table = table.set_crs(
-        settings.relabel(table.crs, table.total_bounds), allow_override=True
-    )
+    table = table.set_crs(settings.relabel(table), allow_override=True)
     check_degrees(np.reshape(table.total_bounds, (2, 2)), table.crs)
     if not _is_scored(table):
         is_other = np.isin(shapely.get_dimensions(table.geometry.array), (0, 2))

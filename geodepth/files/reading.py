@@ -10,7 +10,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError
-from geodepth.files.assembly import assemble
+from geodepth.files.assembly import assemble, index_as_columns
 from geodepth.files.columns import by_plain_name, find_position, find_time, plain
 from geodepth.files.identity import is_id_name
 from geodepth.files.lines import finish_lines, holds_tracks
@@ -110,7 +110,7 @@ def _paths(path: Any) -> list[Path]:
 
 def _layout(table: pd.DataFrame, settings: Settings) -> tuple[Any, ...]:
     """Tables with one layout are read as one, so that a track may span files."""
-    crs = getattr(table, "crs", None) if isinstance(table, GeoDataFrame) else None
+    crs = table.crs if isinstance(table, GeoDataFrame) else None
     if holds_tracks(table):
         return "lines", crs
     position = (
@@ -135,17 +135,12 @@ def _tracks_of(
     )
     with blaming(names[0] + " and others" * (len(names) > 1)):
         if not holds_tracks(tables[0]):
-            table = _stacked([_index_as_columns(table) for table in tables])
+            table = _stacked([index_as_columns(table) for table in tables])
             return assemble(table, files, names if name_files else [], settings)
         table = _stacked(tables)
         if name_files and "file" not in table:
             table.insert(0, "file", np.array(names, dtype=object)[files])
         return finish_lines(table, settings)
-
-
-def _index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
-    levels = [name for name in table.index.names if name and name not in table]
-    return table.reset_index(levels) if levels else table
 
 
 def _stacked(tables: list[Any]) -> Any:
@@ -162,7 +157,7 @@ def _stacked(tables: list[Any]) -> Any:
             n: spelling[plain(n)] for n in new if spelling[plain(n)] not in table
         }
         aligned.append(table.rename(columns=renames))
-    return pd.concat([_index_as_columns(table) for table in aligned], ignore_index=True)
+    return pd.concat([index_as_columns(table) for table in aligned], ignore_index=True)
 
 
 def _in_crs_of(first: GeoDataFrame, table: GeoDataFrame) -> GeoDataFrame:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
-import numpy as np
 import pandas as pd
+from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError, warn
 from geodepth.frames.plane import looks_like_degrees, parse_crs
@@ -87,13 +87,14 @@ class Settings:
         """The CRS of the positions: the user's word beats the file's."""
         return None if self.is_planar else declared if self.crs is None else self.crs
 
-    def relabel(self, declared: Any, bounds: np.ndarray) -> Any:
+    def relabel(self, table: GeoDataFrame) -> Any:
         """As `crs_or`, with a remark if that overrules a plausible CRS."""
-        crs = self.crs_or(declared)
-        is_plausible = declared is not None and (
-            declared.is_geographic == looks_like_degrees(bounds.reshape(2, 2))
-        )
-        if is_plausible and not declared.equals(crs, ignore_axis_order=True):
+        declared, crs = table.crs, self.crs_or(table.crs)
+        if declared is None or declared.equals(crs, ignore_axis_order=True):
+            return crs
+        if declared.is_geographic == looks_like_degrees(
+            table.total_bounds.reshape(2, 2)
+        ):
             self.report.remarks.append(
                 f"The file says {declared.name!r}; crs= relabelled its coordinates "
                 "without converting them."

@@ -1,6 +1,6 @@
 """Split a frame into groups of planar tracks, each with its plane and reference."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -71,7 +71,7 @@ class Group(NamedTuple):
 def split(frame: Frame, options: Options) -> list[Group]:
     """Check, group and project. Rows that get no depth are in no group."""
     tracks = checked_tracks(frame)
-    warn_of_missing(frame, tracks, ROWS_UNSCORED)
+    warn_of_missing(frame.index.delete(tracks.rows), len(frame), ROWS_UNSCORED)
     if options.reference is None:
         refuse_points_alone(frame, tracks)
         pairs = [(key, own, own) for key, own in grouped(frame, tracks, options.by)]
@@ -107,11 +107,11 @@ def warn_if_no_crs(crs: CRS | None, options: Options) -> None:
         )
 
 
-def warn_of_missing(frame: Frame, tracks: Tracks, consequence: str) -> None:
-    if len(tracks.rows) < len(frame):
-        missing = frame.index.delete(tracks.rows)
+def warn_of_missing(missing: Collection[Any], rows: int, consequence: str) -> None:
+    """`missing` are the labels of the rows without geometry."""
+    if len(missing):
         warn(
-            f"{rows_have(missing)} no geometry ({len(missing)} of {len(frame)} rows). "
+            f"{rows_have(missing)} no geometry ({len(missing)} of {rows} rows). "
             + consequence
         )
 
@@ -212,7 +212,7 @@ def checked_reference(options: Options, crs: CRS | None) -> Tracks:
         )
     tracks = checked_tracks(reference)
     check_reference(tracks.crs, crs, bool(tracks.curves.size))
-    warn_of_missing(reference, tracks, ROWS_LEFT_OUT)
+    warn_of_missing(reference.index.delete(tracks.rows), len(reference), ROWS_LEFT_OUT)
     refuse_points_alone(reference, tracks)
     return tracks
 

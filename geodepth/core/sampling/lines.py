@@ -52,14 +52,15 @@ def estimate_by_lines(
     shortcut: Shortcut,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Depths and their errors. With no reference, the queries are their own."""
-    unit = grid_unit(queries.corners(), (reference or queries).corners())
-    if unit < _SMALLEST_UNIT:
+    corners = queries.corners()
+    other_corners = corners if reference is None else reference.corners()
+    if (unit := grid_unit(corners, other_corners)) < _SMALLEST_UNIT:
+        corners, other_corners = corners / unit, other_corners / unit
         queries = queries._replace(xy=queries.xy / unit)
         reference = reference and reference._replace(xy=reference.xy / unit)
     arcs = measure_arcs(queries)
     job = Job(arcs, None if reference is None else measure_arcs(reference), tol)
-    corners = queries.corners()
-    extent = extent_of(corners if reference is None else reference.corners(), corners)
+    extent = extent_of(other_corners, corners)
 
     def scan(
         tracks: np.ndarray, effort: Effort, rng: np.random.Generator
