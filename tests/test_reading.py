@@ -307,6 +307,16 @@ def test_max_speed_drops_wild_fixes(wild):
     assert line.coords[:] == [(lon, 0) for lon in table.lon.drop(wild)]
 
 
+def test_max_speed_cleans_as_many_files_as_a_byte_can_number(tmp_path):
+    table = pd.DataFrame({"lon": np.arange(6) / 1000, "lat": [0, 0, 5, 0, 0, 0]})
+    table["time"] = pd.date_range("2024-01-01", periods=6, freq="min")
+    for number in range(128):
+        table.to_csv(tmp_path / f"{number}.csv", index=False)
+    with pytest.warns(GeoDepthWarning, match=r"max_speed \(128\)"):
+        tracks = geodepth.read_tracks(tmp_path, max_speed=5)
+    assert tracks.n_fixes.tolist() == [5] * 128
+
+
 METRES = CLEAN.rename(columns={"lon": "x", "lat": "y"}).assign(x=CLEAN.lon + 5e5)
 TWO_IDS = CLEAN.rename(columns={"id": "vehicle_id"}).assign(trip_id=[1, 1, 2, 1, 1])
 

@@ -97,7 +97,7 @@ def wild_fixes(
     rows = np.arange(len(track))
     jumps = np.r_[False, too_fast(rows[:-1], rows[1:]) & (np.diff(track) == 0)]
     wild = np.zeros(len(track), dtype=bool)
-    for code in np.unique(track[jumps]):
+    for code in np.unique(track[jumps]).tolist():  # + 1 can overflow an int8
         own = rows[slice(*np.searchsorted(track, [code, code + 1]))]
         stretch = np.cumsum(jumps[own])
         anchor = np.argmax(stretch == np.bincount(stretch).argmax())
