@@ -3,7 +3,7 @@
 from geodepth import dask_hook
 from geodepth.accessor import CurveDepthAccessor
 from geodepth.errors import GeoDepthError, GeoDepthWarning
-from geodepth.files.assembly import tracks_from_points
+from geodepth.files.fixes.assembly import tracks_from_points
 from geodepth.files.reading import read_tracks
 from geodepth.files.writing import write_tracks
 from geodepth.planar import curve_depth, sample_rays

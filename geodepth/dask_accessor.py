@@ -79,4 +79,4 @@ class DaskCurveDepthAccessor:
 
 def _ranking() -> Any:
     import_extra("distributed", "dask")
-    return import_extra("geodepth.cluster.ranking", "dask")
+    return import_extra("geodepth.partitioned.ranking", "dask")

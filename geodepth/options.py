@@ -1,6 +1,7 @@
 """The options of a call, checked once."""
 
 import math
+import sys
 from collections.abc import Collection, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields
@@ -9,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from geodepth.core.executors import is_dask_client
 from geodepth.errors import InputError, InputTypeError
 
 METHODS = ("auto", "exact", "sample", "rays")
@@ -129,3 +129,8 @@ def check_number(
 def _check_flag(name: str, value: Any) -> None:
     if not isinstance(value, bool | np.bool_):
         raise InputTypeError(f"{name} must be True or False, not {value!r}.")
+
+
+def is_dask_client(executor: Any) -> bool:
+    distributed = sys.modules.get("distributed")
+    return distributed is not None and isinstance(executor, distributed.Client)

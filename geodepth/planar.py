@@ -7,10 +7,10 @@ import numpy as np
 
 from geodepth.core.depths import compute_depths, rescale
 from geodepth.core.methods import Size, choose_methods
-from geodepth.core.runner import Runner
 from geodepth.errors import InputError
 from geodepth.frames.arrays import pack_curves, pack_reference
 from geodepth.options import FRAME_ONLY, Options
+from geodepth.parallel.runner import Runner
 
 
 def curve_depth(curves: Any, reference: Any = None, **options: Any) -> np.ndarray:

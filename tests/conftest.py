@@ -1,9 +1,12 @@
 import matplotlib
+import matplotlib.pyplot as plt
 import pytest
+from distributed import Client, LocalCluster
 from hypothesis import HealthCheck, settings
 
 import geodepth
-from tests.shapes import SAMPLES
+from tests.benchmarks.workloads import bundle
+from tests.shapes import METHODS, SAMPLES
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -29,3 +32,22 @@ def flights():
 @pytest.fixture(scope="session")
 def buffalo():
     return geodepth.read_tracks(SAMPLES / "buffalo.csv")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture(scope="module")
+def client():
+    for options in METHODS:  # compile once here, not in each worker
+        geodepth.curve_depth(bundle(3, 3), **options)
+    with (
+        LocalCluster(
+            2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster, set_as_default=False) as connected,
+    ):
+        yield connected

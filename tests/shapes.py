@@ -1,5 +1,6 @@
 """Inputs and helpers that many tests use."""
 
+import functools
 import json
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import geopandas
 import numpy as np
 import shapely
 from hypothesis import strategies as st
+
+import geodepth
 
 ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "sample_data"
@@ -65,3 +68,15 @@ def assert_close(actual, expected, tolerance=1e-9):
     np.testing.assert_allclose(
         actual, expected, rtol=0, atol=tolerance, equal_nan=False
     )
+
+
+exact = functools.partial(geodepth.curve_depth, method="exact")
+DEPTHS = np.array(FIVE_PARALLEL["depth"])
+RAILS = ["LINESTRING (-1 1, 1 1)", "LINESTRING (-1 -1, 1 -1)"]
+METHODS = [
+    {"method": "exact"},
+    {"method": "sample"},
+    {"method": "rays", "tol": 0.05},
+    {"measure": "frechet"},
+]
+COLUMNS = ["depth", "depth_err", "depth_rank", "is_median", "is_typical"]

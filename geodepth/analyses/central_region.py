@@ -8,10 +8,10 @@ from geopandas import GeoDataFrame
 
 from geodepth.analyses.outliers import central_tracks, distances_from, usual_distance
 from geodepth.analyses.scored import Scored, score, shapes_frame
-from geodepth.core.runner import Runner
 from geodepth.frames.groups import Frame, split
 from geodepth.frames.packing import unpack
 from geodepth.options import Options, check_number
+from geodepth.parallel.runner import Runner
 
 _DETAIL = 0.01  # of the closing radius
 _TRACKS_PER_BATCH = 50

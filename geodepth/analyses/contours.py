@@ -13,10 +13,10 @@ from geopandas import GeoDataFrame
 from geodepth.analyses.field import box_around, point_depths
 from geodepth.analyses.scored import shapes_frame
 from geodepth.core.curves import Curves
-from geodepth.core.runner import Runner
 from geodepth.errors import InputError
 from geodepth.frames.groups import Frame, split
 from geodepth.options import Options, check_number
+from geodepth.parallel.runner import Runner
 
 DEFAULT_LEVELS = 5
 _FIRST_NODES, _REFINEMENTS = 65, 2  # a side; 257 in the end

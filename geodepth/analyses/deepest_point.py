@@ -14,9 +14,9 @@ from geodepth.analyses.field import COARSE_TOL, box_around, point_depths
 from geodepth.analyses.scored import shapes_frame
 from geodepth.core.curves import Curves
 from geodepth.core.depths import Depths, rescale
-from geodepth.core.runner import Runner
 from geodepth.frames.groups import Frame, split
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 _FIRST_NODES = 41  # a side
 _MOST_VERTICES = 3000

@@ -6,8 +6,8 @@ import numpy as np
 
 from geodepth.core.curves import Curves, from_points
 from geodepth.core.depths import Depths, compute_depths
-from geodepth.core.runner import Runner
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 # Where points are sampled for a picture or a search, this is fine enough. Actual errors
 # are several times smaller.

@@ -14,10 +14,10 @@ from geopandas import GeoDataFrame
 
 from geodepth.analyses.scored import Scored, in_group, score, shapes_frame
 from geodepth.core.curves import Curves
-from geodepth.core.runner import Runner
 from geodepth.errors import warn
 from geodepth.frames.groups import Frame, split
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 _ROUNDS = 8
 _MOST_VOTERS = 200
@@ -87,7 +87,7 @@ def fit_median_line(scored: Scored, min_span: float, runner: Runner) -> MedianLi
 
 def _votes_of(stations: np.ndarray, track: Curves) -> tuple[np.ndarray, list[float]]:
     """Where a track passes each station (NaN beyond its ends), and how well it fits."""
-    from geodepth.core.alignment import align  # loads numba
+    from geodepth.core.nearness.alignment import align
 
     spacing = _distances_along(stations)[-1] / len(stations) / 2
     count = math.ceil(_distances_along(track.xy)[-1] / spacing) + 1

@@ -10,10 +10,10 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.scored import Scored, score
-from geodepth.core.runner import Runner
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.ranking import as_frame, refuse_to_overwrite
 from geodepth.options import Options, check_number
+from geodepth.parallel.runner import Runner
 
 DEFAULT_THRESHOLD = 3.2
 _MOST_CENTRAL = 40
@@ -38,7 +38,7 @@ def outlyingness(
     group: Group, scored: Scored, options: Options, runner: Runner
 ) -> np.ndarray:
     """How far each track strays, as a multiple of how far the median track does."""
-    from geodepth.core.straying import straying  # loads numba
+    from geodepth.core.nearness.straying import straying
 
     central = central_tracks(scored, options.min_span)
     distances = distances_from(central, scored, runner)
@@ -61,7 +61,7 @@ def central_tracks(scored: Scored, min_span: float) -> np.ndarray:
 
 
 def distances_from(central: np.ndarray, scored: Scored, runner: Runner) -> np.ndarray:
-    from geodepth.core.straying import straying
+    from geodepth.core.nearness.straying import straying
 
     places = np.full(scored.curves.size, -1)
     places[central] = np.arange(len(central))

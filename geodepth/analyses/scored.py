@@ -9,10 +9,10 @@ from geopandas import GeoDataFrame
 
 from geodepth.core.curves import Curves
 from geodepth.core.depths import compute_depths
-from geodepth.core.runner import Runner
 from geodepth.frames.groups import Frame, Group
 from geodepth.frames.ranking import ranks_of, spans, spans_the_route
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 _STEPS_PER_OUTLINE = 500
 

@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> None:
     Options.of(options)
     if getattr(arguments, "scheduler", None):
         import_extra("distributed", "dask")
-        import_extra("geodepth.cli.on_cluster", "dask").rank_folder(arguments, options)
+        import_extra("geodepth.cli.on_dask", "dask").rank_folder(arguments, options)
         return
     kind = getattr(arguments, "kind", None) or _PICTURES[arguments.command]
     if arguments.output:

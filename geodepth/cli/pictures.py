@@ -6,7 +6,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, import_extra
-from geodepth.files.staging import check_target, staged
+from geodepth.files.writing.staging import check_target, staged
 from geodepth.frames.groups import split
 from geodepth.options import Options
 from geodepth.plots.scene import canvas_for

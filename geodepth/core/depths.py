@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geodepth.core import readable_sweep
 from geodepth.core.curves import Curves, grid_unit
-from geodepth.core.frechet import frechet_depths
+from geodepth.core.exact import readable_sweep
 from geodepth.core.methods import (
     Size,
     choose_methods,
@@ -15,9 +14,10 @@ from geodepth.core.methods import (
     points_are_cheaper_exactly,
     sizes_of,
 )
-from geodepth.core.runner import Runner
+from geodepth.core.nearness.frechet import frechet_depths
 from geodepth.errors import warn
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 
 class Depths(NamedTuple):

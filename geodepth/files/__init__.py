@@ -1,1 +1,1 @@
-"""Track files in, GIS files out."""
+"""`formats/` opens a file, `fixes/` makes its tracks, and `writing/` saves them."""

@@ -10,12 +10,17 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError
-from geodepth.files.assembly import assemble, index_as_columns
-from geodepth.files.columns import by_plain_name, find_position, find_time, plain
-from geodepth.files.identity import is_id_name
-from geodepth.files.lines import finish_lines, holds_tracks
-from geodepth.files.settings import Settings
-from geodepth.files.sources import Source, blaming, open_path
+from geodepth.files.fixes.assembly import assemble, index_as_columns
+from geodepth.files.fixes.column_roles import (
+    by_plain_name,
+    find_position,
+    find_time,
+    plain,
+)
+from geodepth.files.fixes.track_ids import is_id_name
+from geodepth.files.formats.opening import Source, blaming, open_path
+from geodepth.files.read_options import Settings
+from geodepth.files.whole_lines import finish_lines, holds_tracks
 
 PathLike = str | os.PathLike[str]
 

@@ -15,11 +15,11 @@ from geodepth.core.depths import (
     rescale,
     settle_contenders,
 )
-from geodepth.core.runner import Runner, slices
 from geodepth.errors import InputError, listing
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.packing import unpack
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner, slices
 
 COLUMNS = ("depth", "depth_err", "depth_rank", "is_median", "is_typical")
 _TRACKS_PER_CHUNK = 2000

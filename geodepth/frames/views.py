@@ -9,12 +9,12 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from geodepth.core.curves import Curves, offsets, owners
 from geodepth.core.depths import Depths, Job, compute_depths, rescale
-from geodepth.core.runner import Runner
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.packing import unpack
 from geodepth.frames.plane import is_lonlat
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 
 def projected(frame: Frame, options: Options) -> Frame:

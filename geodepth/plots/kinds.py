@@ -13,10 +13,10 @@ from geodepth.analyses.contours import DEFAULT_LEVELS, checked_levels, depth_reg
 from geodepth.analyses.outliers import DEFAULT_THRESHOLD, outlyingness
 from geodepth.analyses.scored import score
 from geodepth.core.curves import Curves, concatenate, offsets
-from geodepth.core.runner import Runner
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.views import step_depths
 from geodepth.options import Options, check_number
+from geodepth.parallel.runner import Runner
 from geodepth.plots import style
 from geodepth.plots.scene import Canvas, Scene, canvas_for, checked, ranked_scene
 

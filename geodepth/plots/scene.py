@@ -10,13 +10,13 @@ from pyproj import CRS
 
 from geodepth.analyses.scored import Scored
 from geodepth.core.curves import Curves, concatenate
-from geodepth.core.runner import Runner
 from geodepth.errors import InputError
 from geodepth.frames.geodesics import wrap
 from geodepth.frames.groups import Frame, Group, split
 from geodepth.frames.plane import centred_plane, summed_direction, to_lonlat, transform
 from geodepth.frames.ranking import depth_column, rank, spans
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 
 _LEAVE_DEPTHS_ALONE = ("by", "prefix", "workers", "progress", "executor")
 _POLAR_LATITUDE = 75

@@ -11,9 +11,9 @@ import numpy as np
 
 import geodepth
 from geodepth.core.depths import compute_depths
-from geodepth.core.runner import Runner
 from geodepth.frames.groups import split
 from geodepth.options import Options
+from geodepth.parallel.runner import Runner
 from tests.benchmarks.workloads import bundle, walks
 from tests.shapes import SAMPLES, frame
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geodepth.core.capsules import Chains
 from geodepth.core.curves import ON_TRACK
 from geodepth.core.exact.boundaries import Boundaries, add_boundary, add_caps, add_piece
-from geodepth.core.exact.capsules import Chains
 from geodepth.core.exact.edge_index import NO_EDGE
 from geodepth.core.exact.tangents import (
     SURROUNDED,
@@ -20,8 +20,8 @@ from geodepth.core.exact.tangents import (
     is_full,
     tangent_points,
 )
-from geodepth.core.exact.view import View, cross, locate, side_of
 from geodepth.core.jit import inlined, kernel
+from geodepth.core.view import View, cross, locate, side_of
 
 # A contact shorter than this is a crossing or a touch, which has no length.
 _SHORTEST_SHARED = 1024 * ON_TRACK

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geodepth.core.capsules import MARGIN, Chains
 from geodepth.core.curves import Curves, offsets, owners
-from geodepth.core.exact.capsules import MARGIN, Chains
-from geodepth.core.exact.view import View
 from geodepth.core.jit import Record, inlined, kernel
+from geodepth.core.view import View
 
 _FAN = 8
 BOX = np.dtype([("x", "f8"), ("y", "f8"), ("half_width", "f8"), ("half_height", "f8")])

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geodepth.core.capsules import Chains, edges_near
 from geodepth.core.curves import offsets
-from geodepth.core.exact.capsules import Chains, edges_near
 from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
-from geodepth.core.exact.view import View, cross, locate, view_from
 from geodepth.core.jit import entry, inlined, kernel
-from geodepth.core.runner import Runner, slices
+from geodepth.core.view import View, cross, locate, view_from
+from geodepth.parallel.runner import Runner, slices
 
 # A step to another vertex, and the range of entries that holds its own successors.
 SUCCESSOR = np.dtype(

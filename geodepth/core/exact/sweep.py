@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geodepth.core.capsules import Chains, build_chains
 from geodepth.core.curves import Curves, Segments, grid_unit
 from geodepth.core.exact.boundaries import (
     Boundaries,
@@ -12,7 +13,6 @@ from geodepth.core.exact.boundaries import (
     new_boundaries,
     start_segment,
 )
-from geodepth.core.exact.capsules import Chains, build_chains
 from geodepth.core.exact.contacts import (
     Contacts,
     find_contacts,
@@ -33,10 +33,10 @@ from geodepth.core.exact.successors import Successors, build_successors
 from geodepth.core.exact.swaps import Swaps, new_swaps
 from geodepth.core.exact.tangents import Search, new_search
 from geodepth.core.exact.union import unite
-from geodepth.core.exact.view import View, view_along
 from geodepth.core.exact.walk import UNKNOWN, WEDGE, carry_wedge, find_wedge
 from geodepth.core.jit import entry, inlined, signed
-from geodepth.core.runner import Runner, slices
+from geodepth.core.view import View, view_along
+from geodepth.parallel.runner import Runner, slices
 
 _PAIRS_PER_CHUNK = 600_000  # of a segment and a part; about 0.2 s
 _MOST_SEGMENTS_PER_CHUNK = 1024

@@ -10,21 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.exact.capsules import (
-    Chains,
-    new_stack,
-    push_halves,
-    push_root,
-    radius_of,
-)
-from geodepth.core.exact.view import (
-    View,
-    cross,
-    locate,
-    side_of,
-    squared_distance_to_chord,
-)
+from geodepth.core.capsules import Chains, new_stack, push_halves, push_root, radius_of
 from geodepth.core.jit import greater, inlined, kernel, lesser
+from geodepth.core.view import View, cross, locate, side_of, squared_distance_to_chord
 
 # With this many half-turns between its tangent points, a wedge is surely full.
 SURROUNDED = 3

@@ -6,12 +6,12 @@ from the previous segment, and can only pass to their successors.
 
 import numpy as np
 
+from geodepth.core.capsules import Chains
 from geodepth.core.exact.boundaries import Boundaries, add_boundary, add_caps, add_piece
-from geodepth.core.exact.capsules import Chains
 from geodepth.core.exact.successors import Successors, candidates, successors_of
 from geodepth.core.exact.tangents import Search, is_full, tangent_points
-from geodepth.core.exact.view import View, cross, on_axes, side_of, view_from
 from geodepth.core.jit import Record, greater, inlined, kernel, signed
+from geodepth.core.view import View, cross, on_axes, side_of, view_from
 
 UNKNOWN, OPEN, FULL = 0, 1, 2
 # A tangent point carries all that the next step needs, to spare a cache miss.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.core.curves import Curves, gather, grid_unit
-from geodepth.core.runner import Runner, checkpoint
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.core.sampling.comb import (
     Comb,
@@ -28,6 +27,7 @@ from geodepth.core.sampling.tally import (
     thinned,
     weight_within,
 )
+from geodepth.parallel.runner import Runner, checkpoint
 
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
 _LEAST_ANCHORS = 2048

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.curves import ON_TRACK, Curves, grid_unit
-from geodepth.core.exact.capsules import (
+from geodepth.core.capsules import (
     Chains,
     build_chains,
     new_stack,
@@ -14,10 +13,11 @@ from geodepth.core.exact.capsules import (
     push_root,
     radius_of,
 )
-from geodepth.core.exact.view import View, locate
+from geodepth.core.curves import ON_TRACK, Curves, grid_unit
 from geodepth.core.jit import entry, greater, inlined, lesser
-from geodepth.core.runner import Runner, checkpoint, slices
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
+from geodepth.core.view import View, locate
+from geodepth.parallel.runner import Runner, checkpoint, slices
 
 _AHEAD, _BEHIND = 1, 2
 _BOTH = _AHEAD | _BEHIND

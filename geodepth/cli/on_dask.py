@@ -1,0 +1,125 @@
+"""`geodepth rank --scheduler`: from one folder of GeoParquet to another."""
+
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import dask_geopandas
+import pandas as pd
+from distributed import Client
+from geopandas import GeoDataFrame
+
+from geodepth.cli import report
+from geodepth.cli.arguments import READING, given
+from geodepth.errors import FileError, InputError, MissingFileError
+from geodepth.files.reading import read_tracks
+from geodepth.files.writing.staging import check_folder_of, move_together
+from geodepth.options import Options
+from geodepth.partitioned.ranking import rank
+
+_CONNECTION_SECONDS = 10
+
+
+def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
+    if (
+        len(arguments.input) > 1
+        or arguments.plot
+        or given(arguments, (*READING, "kind"))
+    ):
+        raise InputError(
+            "--scheduler takes one folder of GeoParquet lines, and has no reading "
+            "options and no --plot. Convert other files first."
+        )
+    source = Path(arguments.input[0])
+    if arguments.output:
+        _check_output(arguments.output, arguments.overwrite)
+    tracks = _read_folder(source)
+    if "reference" in options:
+        path = Path(options["reference"])
+        options["reference"] = (
+            _read_folder(path) if path.is_dir() else read_tracks(path)
+        )
+    by, prefix = options.get("by"), options.get("prefix", "")
+
+    with _connect(arguments.scheduler):
+        ranked, planes, methods, count = rank(tracks, Options.of(options))
+        notable = ranked.map_partitions(
+            _notable, by, prefix, meta=ranked._meta
+        ).compute()
+        if arguments.output:
+            _write_folder(ranked, arguments.output)
+    lines = report.ranking(notable, planes, methods, by, prefix)
+    report.show([f"Tracks      {count:,}", *lines])
+    report.show(f"Wrote {path}" for path in [arguments.output] if path)
+
+
+def _connect(address: str) -> Client:
+    try:
+        return Client(address, timeout=_CONNECTION_SECONDS)
+    except (OSError, ValueError, TypeError) as error:
+        raise FileError(
+            f"No Dask scheduler answers at {address}. Give the address that "
+            "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
+        ) from error
+
+
+def _read_folder(path: Path) -> Any:
+    if not path.exists():
+        raise MissingFileError(f"{path} does not exist. Check the name and the folder.")
+    try:
+        return dask_geopandas.read_parquet(
+            str(path.absolute()), gather_spatial_partitions=False
+        )
+    except (
+        ValueError,
+        OSError,
+        KeyError,
+        IndexError,
+        AttributeError,
+        TypeError,
+    ) as error:
+        raise InputError(
+            f"{path} cannot be read as GeoParquet ({str(error)[:150]}). "
+            "Write it with dask-geopandas' to_parquet."
+        ) from error
+
+
+def _check_output(path: Path, overwrite: bool) -> None:
+    check_folder_of(path)
+    if not path.exists():
+        return
+    files = (
+        [file for file in path.rglob("*") if not file.is_dir()]
+        if path.is_dir()
+        else [path]
+    )
+    if not path.is_dir() or not all(
+        f.name.endswith((".parquet", "_metadata")) for f in files
+    ):
+        raise FileError(
+            f"{path} exists and is not a folder of Parquet alone. Choose another."
+        )
+    if files and not overwrite:
+        raise FileError(f"{path} exists. Pass --overwrite to replace it.")
+
+
+def _write_folder(ranked: Any, path: Path) -> None:
+    target = path.resolve()
+    with tempfile.TemporaryDirectory(prefix=".geodepth-", dir=target.parent) as folder:
+        draft = Path(folder, "new")
+        # Padded, so that every reader lists the files in the order of the rows.
+        ranked.to_parquet(str(draft), name_function="part.{:06d}.parquet".format)
+        old = [(target, Path(folder, "old"))] if target.exists() else []
+        move_together([*old, (draft, target)])
+
+
+def _notable(ranked: GeoDataFrame, by: list[str] | None, prefix: str) -> GeoDataFrame:
+    """The rows of a partition that the report may name."""
+    depth = ranked[prefix + "depth"].reset_index(drop=True)
+    keys = [ranked[name].to_numpy() for name in by] if by else pd.Series(0, depth.index)
+    is_shallow = (
+        depth.groupby(keys, dropna=False).rank(method="first") <= report.LEAST_DEEP
+    )
+    is_flagged = ranked[prefix + "is_median"] | ranked[prefix + "is_typical"]
+    return ranked[is_flagged.to_numpy() | is_shallow.to_numpy()]

@@ -1,0 +1,1 @@
+"""How near tracks are to each other: distances and alignment."""

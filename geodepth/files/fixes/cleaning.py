@@ -1,0 +1,120 @@
+"""Put fixes in order of travel, and find the repeated, the wild and the pauses."""
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from geodepth.files.fixes.positions import Fixes
+from geodepth.frames.geodesics import wrap
+
+_SECOND = np.timedelta64(1, "s")
+
+
+def travel_order(fixes: Fixes, track: np.ndarray) -> np.ndarray:
+    """The rows by track, then by time."""
+    by_track = track.astype(np.min_scalar_type(track.max()))  # small keys sort by radix
+    if fixes.times is None:
+        return np.argsort(by_track, kind="stable")
+    was_in_order = _is_in_order(fixes.times, by_track)
+    order = (
+        np.argsort(by_track, kind="stable")
+        if was_in_order
+        else _by_time(fixes.times, track)
+    )
+    same_track, times = np.diff(by_track[order]) == 0, fixes.times[order]
+    tied = same_track & (times[1:] == times[:-1])
+    # A clock much coarser than the fixes, such as a date, leaves the order to the file.
+    if not tied.any() or (was_in_order and tied.mean() > 0.5):
+        return order
+    return _break_ties(fixes.xy, order, np.r_[False, tied], np.r_[False, same_track])
+
+
+def _is_in_order(times: np.ndarray, track: np.ndarray) -> bool:
+    """Whether each track's rows go forward in time."""
+    if (times[1:] >= times[:-1]).all():
+        return True
+    for rows in (slice(100_000), slice(None)):  # a shuffled file shows early
+        order = np.argsort(track[rows], kind="stable")
+        own = times[order]
+        if ((np.diff(track[order]) == 0) & (own[1:] < own[:-1])).any():
+            return False
+    return True
+
+
+def _by_time(times: np.ndarray, track: np.ndarray) -> np.ndarray:
+    """Ties come in any order. One key sorts ten times faster than two."""
+    if times.dtype.kind == "M":
+        ticks = times.view(np.int64) - times.view(np.int64).min()
+        if (int(track.max()) + 1) * (int(ticks.max()) + 1) < 2**63:
+            return np.argsort(track.astype(np.int64) * (ticks.max() + 1) + ticks)
+    return np.lexsort((times, track))
+
+
+def _break_ties(
+    xy: np.ndarray, order: np.ndarray, tied: np.ndarray, continues: np.ndarray
+) -> np.ndarray:
+    """Order fixes of one time by distance from those before, whatever the row order."""
+    moment = np.cumsum(~tied) - 1
+    rows = np.flatnonzero(tied | np.r_[tied[1:], False])
+    x, y = xy[order[rows], 0], xy[order[rows], 1]
+    order[rows] = order[rows][np.lexsort((y, x, moment[rows]))]
+
+    first = np.flatnonzero(~tied)[moment[rows]]
+    before = order[first - continues[first]]
+    distance = np.hypot(*(xy[order[rows], :2] - xy[before, :2]).T)
+    order[rows] = order[rows][np.lexsort((distance, moment[rows]))]
+    return order
+
+
+def repeats(fixes: Fixes, track: np.ndarray) -> np.ndarray:
+    """Which ordered fixes have the place and time of the one before."""
+    if fixes.times is None and fixes.per_row == 1:
+        return np.zeros(len(track), dtype=bool)
+    same = np.diff(track) == 0
+    for values in (*fixes.xy.T[:2], *([] if fixes.times is None else [fixes.times])):
+        same &= values[1:] == values[:-1]
+    return np.r_[False, same]
+
+
+def after_pauses(times: np.ndarray, track: np.ndarray, gap: pd.Timedelta) -> np.ndarray:
+    return np.r_[False, (np.diff(times) > gap.to_timedelta64()) & (np.diff(track) == 0)]
+
+
+def wild_fixes(
+    fixes: Fixes, times: np.ndarray, track: np.ndarray, max_speed: float
+) -> np.ndarray:
+    """Which fixes cannot be reached from their neighbours at `max_speed`.
+
+    The longest stretch of a track that keeps to the limit is trusted, and the track is
+    followed outwards from there, so that even its first fix can be found wild.
+    """
+    seconds = (times - times[0]) / _SECOND
+
+    def too_fast(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        distance = _metres(fixes.xy[first], fixes.xy[second], fixes.crs)
+        return distance > max_speed * np.abs(seconds[second] - seconds[first])
+
+    rows = np.arange(len(track))
+    jumps = np.r_[False, too_fast(rows[:-1], rows[1:]) & (np.diff(track) == 0)]
+    wild = np.zeros(len(track), dtype=bool)
+    for code in np.unique(track[jumps]).tolist():  # + 1 can overflow an int8
+        own = rows[slice(*np.searchsorted(track, [code, code + 1]))]
+        stretch = np.cumsum(jumps[own])
+        anchor = np.argmax(stretch == np.bincount(stretch).argmax())
+        for outwards in (own[anchor:], own[anchor::-1]):
+            trusted = outwards[0]
+            for row in outwards[1:]:
+                adjacent = abs(row - trusted) == 1
+                wild[row] = (
+                    jumps[max(row, trusted)] if adjacent else too_fast(trusted, row)
+                )
+                trusted = trusted if wild[row] else row
+    return wild
+
+
+def _metres(first: np.ndarray, second: np.ndarray, crs: CRS | None) -> np.ndarray:
+    (x0, y0), (x1, y1) = first.T[:2], second.T[:2]
+    if crs is not None and crs.is_geographic:
+        return np.asarray(crs.get_geod().inv(wrap(x0), y0, wrap(x1), y1)[2])
+    unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
+    return np.hypot(x1 - x0, y1 - y0) * unit

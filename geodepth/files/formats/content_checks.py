@@ -1,0 +1,86 @@
+"""Refuse, quickly, files that are not what they claim or would exhaust the machine."""
+
+import mmap
+import re
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from geodepth.errors import InputError
+from geodepth.files.formats.archives import check_archive
+
+MOST_NESTING = 100  # of XML elements, and of geometry collections
+
+# GDAL goes by content, and would open a format that points at other files or hosts.
+_XML_ROOTS = ("kml", "Document", "Folder", "Placemark", "gpx")
+_SIGNATURES = {
+    "GeoPackage": rb"SQLite format 3\0",
+    "Shapefile": rb"\0\0\x27\x0a",
+    "FlatGeobuf": rb"fgb",
+    "Parquet": rb"PAR1",
+    "GeoJSON": rb"[\s\x1e]*\{",
+    "KML": rb"\s*<",
+    "GPX": rb"\s*<",
+    "KMZ": rb"PK",
+    "zip": rb"PK",
+    "gzip": rb"\x1f\x8b",
+    "spreadsheet": rb"PK|\xd0\xcf\x11\xe0",
+}
+
+
+def check_signature(path: Path, kind: str) -> None:
+    with path.open("rb") as file:
+        head = file.read(2**16).removeprefix(b"\xef\xbb\xbf")
+    if not head.strip():
+        raise InputError("The file is empty.")
+    if head[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        head = head.decode("utf-16", errors="ignore").encode()
+    if kind in _SIGNATURES and not re.match(_SIGNATURES[kind], head):
+        raise InputError(
+            f"This is not a {kind} file. Give it the suffix of its format."
+        )
+    if kind == "Shapefile" and path.stat().st_size < 2 * int.from_bytes(head[24:28]):
+        raise InputError("The file is cut short. Fetch it again.")
+    if kind in ("KMZ", "zip", "spreadsheet") and head.startswith(b"PK"):
+        check_archive(path)
+
+
+def check_json(path: Path) -> None:
+    """GDAL would fetch a CRS that is given as a link."""
+    linked = rb'(?i)"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"(?:type"\s*:\s*")(?:link|url)'
+    with (
+        path.open("rb") as file,
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data,
+    ):
+        is_linked = re.search(linked, data) is not None
+    if is_linked:
+        raise InputError(
+            "The CRS is a link, which is not followed. Remove it; pass crs=."
+        )
+
+
+def check_xml(file: Any) -> None:
+    parser, depth = expat.ParserCreate(), 0
+
+    def enter(tag: str, _: Any) -> None:
+        nonlocal depth
+        if not depth and tag.rpartition(":")[2] not in _XML_ROOTS:
+            raise InputError(
+                f"This is neither KML nor GPX: it starts with <{tag[:40]}>."
+            )
+        depth += 1
+        if depth > MOST_NESTING:
+            raise InputError(f"The XML nests more than {MOST_NESTING} elements deep.")
+
+    def leave(*_: Any) -> None:
+        nonlocal depth
+        depth -= 1
+
+    def refuse_entity(*_: Any) -> None:
+        raise InputError(
+            "The XML defines entities, which are not expanded. Remove them."
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler = enter, leave
+    parser.EntityDeclHandler = refuse_entity
+    parser.ParseFile(file)

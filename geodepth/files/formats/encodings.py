@@ -1,0 +1,65 @@
+"""Text in any encoding, as the UTF-8 that the readers expect."""
+
+import codecs
+import contextlib
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from geodepth.errors import InputError
+from geodepth.files.read_options import Settings
+
+_HEAD_BYTES = 1 << 20
+_DECLARED = re.compile(rb"""\A(\s*<\?xml[^>]*encoding=["'])([\w-]+)""")
+
+
+def decoded(data: bytes, settings: Settings) -> bytes:
+    encoding = settings.encoding or _marked_encoding(data)
+    if encoding is None and b"\0" in data[:_HEAD_BYTES]:
+        raise InputError("This is not a text file. Give it the suffix of its format.")
+    if encoding is None and data.isascii():
+        return data
+    try:
+        text = data.decode(encoding or "utf-8")
+    except (UnicodeDecodeError, LookupError) as error:
+        if encoding:
+            raise InputError(
+                f"The text is not {encoding}, or is cut short. Name its encoding=."
+            ) from error
+        settings.report.remarks.append(
+            "Text that is not UTF-8 was read as Windows-1252; encoding= says otherwise."
+        )
+        # Latin-1 stands in for the five bytes that Windows-1252 leaves undefined.
+        windows = {
+            b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256)
+        }
+        text = data.decode("latin-1").translate(windows)
+    return text.removeprefix("\ufeff").encode()
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for encoding, high in (("utf-16-le", 1), ("utf-16-be", 0)):
+        if data[high:16:2] == bytes(8) and all(data[1 - high : 16 : 2]):
+            return encoding
+    declared = _DECLARED.match(data)
+    return declared[2].decode() if declared else None
+
+
+@contextlib.contextmanager
+def in_utf8(path: Path, settings: Settings) -> Iterator[Path]:
+    """An XML or JSON file, or a copy of it if it is in another encoding."""
+    data = path.read_bytes()
+    text = decoded(data, settings)
+    if text == data:
+        del data, text
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, path.name)
+        copy.write_bytes(_DECLARED.sub(rb"\1UTF-8", text))
+        yield copy

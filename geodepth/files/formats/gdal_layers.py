@@ -1,0 +1,99 @@
+"""Read GIS files through GDAL, and pick the layer that holds the tracks."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyogrio
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.errors import InputError, listing
+from geodepth.files.formats.content_checks import check_json
+from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
+
+
+def read_layer(path: Path, layer: Any, **options: Any) -> GeoDataFrame:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Measured")  # M plays no part in depth
+        warnings.filterwarnings("ignore", "Several features with id")
+        warnings.filterwarnings(
+            "ignore", ".* of field .*ogr_"
+        )  # GPX; read again as text
+        return pyogrio.read_dataframe(path, layer=layer, **options)
+
+
+def _with_whole_numbers(table: GeoDataFrame, path: Path, layer: str) -> GeoDataFrame:
+    """Integers and flags with blanks come as floats, which would round a long id."""
+    blanks = [
+        n for n, values in table.items() if values.dtype.kind == "f" and values.hasnans
+    ]
+    if blanks:
+        _, exact = pyogrio.read_arrow(
+            path, layer=layer, columns=blanks, read_geometry=False
+        )
+        for name in set(blanks) & set(exact.column_names):
+            if (kind := str(exact[name].type)).startswith(("int", "bool")):
+                table[name] = pd.array(
+                    exact[name].to_pylist(), "boolean" if kind == "bool" else "Int64"
+                )
+    return table
+
+
+def layer_names(path: Path, settings: Settings) -> list[str]:
+    """The layers with geometry, or the one that the user chose."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Measured")
+        names = [name for name, kind in pyogrio.list_layers(path) if kind]
+    if settings.layer is None:
+        return names
+    if settings.layer not in names:
+        raise InputError(
+            f"layer={settings.layer!r} is not in the file. "
+            f"Use one of: {listing(names, 20)}."
+        )
+    return [settings.layer]
+
+
+def holding_tracks(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
+    """The layers with lines; failing that, those with points."""
+    for dimension in (1, 0):
+        found = {
+            name: layer
+            for name, layer in layers.items()
+            if (shapely.get_dimensions(layer.geometry.array) == dimension).any()
+        }
+        if found:
+            return found
+    raise NoTracksError(NOT_TRACKS)
+
+
+def only_layer(layers: dict[str, GeoDataFrame]) -> tuple[str, GeoDataFrame]:
+    if len(layers) > 1:
+        raise InputError(
+            f"The layers {listing(layers)} all hold tracks. Choose with layer=."
+        )
+    return next(iter(layers.items()))
+
+
+def read_gis(path: Path, settings: Settings, **options: Any) -> pd.DataFrame:
+    names = layer_names(path, settings)
+    if len(names) > 1:  # a look at each is enough to choose
+        samples = {name: read_layer(path, name, max_features=1000) for name in names}
+        names = [only_layer(holding_tracks(samples))[0]]
+    layers = {name: read_layer(path, name, **options) for name in names}
+    name, table = only_layer(holding_tracks(layers))
+    return _with_whole_numbers(table, path, name)
+
+
+def read_shapefile(path: Path, settings: Settings) -> pd.DataFrame:
+    if not any(path.with_suffix(suffix).exists() for suffix in (".shx", ".SHX")):
+        raise InputError("Its .shx file is missing. Keep all of a Shapefile together.")
+    return read_gis(path, settings, encoding=settings.encoding)
+
+
+def read_geojson(path: Path, settings: Settings) -> pd.DataFrame:
+    check_json(path)
+    # Otherwise GDAL would turn ids that look like dates into dates.
+    return read_gis(path, settings, DATE_AS_STRING="YES")

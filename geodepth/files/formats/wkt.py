@@ -1,0 +1,58 @@
+"""Tables that hold their shapes as WKT or WKB."""
+
+import geopandas
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from geodepth.errors import InputError, listing
+from geodepth.files.fixes.cell_values import as_text, natural_type
+from geodepth.files.fixes.column_roles import find_position
+from geodepth.files.fixes.positions import crs_of_bare_numbers, no_position_error
+from geodepth.files.formats.content_checks import MOST_NESTING
+from geodepth.files.formats.formula_guards import without_formula_guards
+from geodepth.files.read_options import Settings
+from geodepth.frames.plane import parse_crs
+
+
+def with_geometry(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Parse the WKT column, if that is where the positions are."""
+    position = find_position(table.columns, settings)
+    if position is None:
+        raise no_position_error(table.columns, settings)
+    if position.kind != "wkt":
+        return table
+    shapes, declared = _parse_shapes(table[position.columns[0]])
+    columns = without_formula_guards(table.drop(columns=position.columns[0]))
+    if (shapely.get_dimensions(shapes) > 0).any():
+        columns = pd.DataFrame(
+            {n: natural_type(v) for n, v in columns.items()}, table.index
+        )
+    xy = shapely.get_coordinates(shapes)
+    crs = settings.crs_or(declared) or (
+        crs_of_bare_numbers(xy, settings) if len(xy) else None
+    )
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=crs)
+
+
+def _parse_shapes(cells: pd.Series) -> tuple[pd.Series, CRS | None]:
+    if pd.api.types.infer_dtype(cells) == "bytes":
+        return shapely.from_wkb(cells.to_numpy(dtype=object, na_value=None)), None
+    text = as_text(cells)
+    if (text.str.upper().str.count("COLLECTION") > MOST_NESTING).any():
+        raise InputError(f"A geometry nests more than {MOST_NESTING} collections.")
+    codes = text.str[:20].str.extract(r"^SRID=(\d+);")[0].dropna().unique()
+    if len(codes) > 1:
+        raise InputError(
+            f"The rows have several SRIDs: {listing(codes)}. Make them alike."
+        )
+    bare = text.str.replace(r"^SRID=\d+;", "", regex=True)
+    shapes = shapely.from_wkt(
+        bare.to_numpy(dtype=object, na_value=None), on_invalid="ignore"
+    )
+    if (broken := shapely.is_missing(shapes) & text.notna()).any():
+        raise InputError(
+            f"Column {cells.name!r} holds {text[broken].iloc[0][:40]!r}, which is not "
+            "whole WKT. Mend it, or name position columns with x= and y=."
+        )
+    return shapes, parse_crs(int(codes[0])) if len(codes) else None

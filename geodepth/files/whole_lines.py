@@ -1,0 +1,94 @@
+"""Finish a table that already has a line in each row."""
+
+import contextlib
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+from geopandas.array import from_shapely
+
+from geodepth.errors import InputError
+from geodepth.files.fixes.assembly import constant_columns, track_codes
+from geodepth.files.fixes.cell_values import as_text, is_text, ordinary_text
+from geodepth.files.fixes.column_roles import named
+from geodepth.files.fixes.positions import check_degrees
+from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
+
+ROW_LABEL = "gd_index"  # where `write_tracks` keeps an index that has no name
+_FLAGS = ("is_median", "is_typical", "is_outlier")
+
+
+def holds_tracks(table: pd.DataFrame) -> bool:
+    """Whether rows are whole tracks (or results of ours), rather than fixes."""
+    if not isinstance(table, GeoDataFrame):
+        return False
+    dimensions = shapely.get_dimensions(table.geometry.array)
+    if (dimensions == 2).any() and not np.isin(dimensions, (0, 1)).any():
+        raise NoTracksError(NOT_TRACKS)
+    return bool((dimensions == 1).any()) or _is_scored(table)
+
+
+def _is_scored(table: pd.DataFrame) -> bool:
+    return any(
+        str(name).endswith(("depth_err", "depth_rank", "is_outlier")) for name in table
+    )
+
+
+def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
+    if settings.needs_times:
+        raise InputError(
+            "max_gap= and max_speed= need fixes with times, and these are whole lines. "
+            "Drop the option, or read the fixes."
+        )
+    table = table.set_crs(settings.relabel(table), allow_override=True)
+    check_degrees(np.reshape(table.total_bounds, (2, 2)), table.crs)
+    if not _is_scored(table):
+        is_other = np.isin(shapely.get_dimensions(table.geometry.array), (0, 2))
+        settings.report.dropped["points or polygons among lines"] += int(is_other.sum())
+        table = table[~is_other].reset_index(drop=True) if is_other.any() else table
+        if missing := int((table.geometry.count_coordinates() == 0).sum()):
+            settings.report.remarks.append(
+                f"Rows with no geometry that can be read: {missing:,}."
+            )
+    if settings.id:
+        table = _merged(table, [named(table.columns, n, "id") for n in settings.id])
+
+    shapes = np.array(table.geometry.array)
+    is_single = shapely.get_num_geometries(shapes) == 1
+    shapes[is_single] = shapely.get_geometry(shapes[is_single], 0)
+    shapes[shapely.is_empty(shapes)] = None
+    table[table.active_geometry_name] = from_shapely(shapes, table.crs)
+    table = _with_our_types(table)
+    return table.set_index(ROW_LABEL).rename_axis(None) if ROW_LABEL in table else table
+
+
+def _merged(table: GeoDataFrame, ids: list[str]) -> GeoDataFrame:
+    """Make the lines that share an id the parts of one track."""
+    keys = table[ids].apply(as_text)
+    if not keys.duplicated().any():
+        return table
+    track = track_codes(keys)
+    order = np.argsort(track, kind="stable")
+    table, keys, track = table.iloc[order], keys.iloc[order], track[order]
+    first = np.flatnonzero(np.diff(track, prepend=-1))
+    parts, row = shapely.get_parts(table.geometry.array, return_index=True)
+    shapes = np.full(len(first), None, dtype=object)
+    shapely.multilinestrings(parts, indices=track[row], out=shapes)
+    others = table.drop(columns=[*ids, table.active_geometry_name])
+    columns = {name: ordinary_text(keys[name].iloc[first]).array for name in ids}
+    columns |= constant_columns(others, track)
+    return GeoDataFrame(columns, geometry=shapes, crs=table.crs)
+
+
+def _with_our_types(table: GeoDataFrame) -> GeoDataFrame:
+    """Restore the columns of ours that a format could hold only as text or floats."""
+    for name, values in table.items():
+        with contextlib.suppress(ValueError, TypeError):  # then it is the user's own
+            if str(name).endswith("depth_rank"):
+                table[name] = values.astype("Int64")
+            elif str(name).endswith(_FLAGS) and values.isin([0, 1]).all():
+                table[name] = values.astype(bool)
+            elif name in ("start", "end") and "n_fixes" in table and is_text(values):
+                table[name] = pd.to_datetime(values, format="ISO8601", utc=True)
+    return table

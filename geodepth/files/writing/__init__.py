@@ -1,0 +1,105 @@
+"""`write_tracks`: from a frame to the format that a suffix names."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from geopandas import GeoDataFrame
+
+from geodepth.errors import FileError, InputTypeError
+from geodepth.files.writing import conversions
+from geodepth.files.writing.gdal_layers import (
+    copy_geopackage,
+    through_gdal,
+    write_geopackage,
+)
+from geodepth.files.writing.gpx import write_gpx
+from geodepth.files.writing.kml import write_kml
+from geodepth.files.writing.staging import check_target, staged
+from geodepth.files.writing.tables import write_csv, write_parquet
+from geodepth.frames.groups import Frame, check_has_geometry
+from geodepth.frames.ranking import as_frame
+
+_WGS84_ONLY = (".geojson", ".kml", ".kmz", ".gpx", ".csv")
+_SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
+
+
+def write_tracks(
+    tracks: Frame, path: str | os.PathLike[str], *, layer: str | None = None
+) -> None:
+    """Write a frame in the format that the suffix names.
+
+    An existing file is replaced only once the new one is complete. A GeoPackage keeps
+    its other layers. Formats that cannot name a CRS get WGS 84.
+
+    Parameters
+    ----------
+    tracks : GeoDataFrame or GeoSeries
+        Tracks, ranked or not, or any shapes that geodepth constructed.
+    path : path
+        Ends in .gpkg, .geojson, .shp, .fgb, .parquet, .kml, .kmz, .gpx or .csv.
+    layer : str, optional
+        The name of the layer; by default, that of the file.
+
+    Examples
+    --------
+    >>> ranked = geodepth.read_tracks("sample_data/flights.csv").curvedepth.rank()
+    >>> geodepth.write_tracks(ranked, folder / "flights.gpkg")
+    >>> geodepth.read_tracks(folder / "flights.gpkg").depth.equals(ranked.depth)
+    True
+    """
+    if not isinstance(tracks, Frame) or not isinstance(path, str | os.PathLike):
+        raise InputTypeError(
+            "write_tracks takes a GeoDataFrame or GeoSeries first, and then a path."
+        )
+    check_has_geometry(tracks)
+    target = Path(path).expanduser()
+    check_output(target)
+    suffix = target.suffix.lower()
+    frame = _fitted(as_frame(tracks), suffix)
+    with staged(target) as draft:
+        if suffix == ".gpkg" and target.exists():
+            copy_geopackage(target, draft)
+        WRITERS[suffix](frame, draft, layer or target.stem)
+
+
+def check_output(path: Path, overwrite: bool = True) -> None:
+    check_target(path, WRITERS, overwrite)
+    if path.suffix.lower() != ".gpkg" or not path.exists():
+        return
+    if path.resolve().with_name(path.resolve().name + "-wal").exists():
+        raise FileError(f"{path} is open in another program. Close it there first.")
+    with path.open("rb") as file:
+        if file.read(6) not in (b"SQLite", b""):
+            raise FileError(f"{path} exists and is no GeoPackage. Move it away first.")
+
+
+def _fitted(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
+    if suffix.endswith("parquet"):
+        return frame
+    name_bytes = _SHAPEFILE_NAME_BYTES if suffix == ".shp" else None
+    reserved = {"geometry", "wkt"} if suffix == ".csv" else {"geometry"}
+    has_dates = suffix in (".gpkg", ".fgb")
+    frame = conversions.flat_table(frame, name_bytes, has_dates, reserved)
+    if suffix in _WGS84_ONLY:
+        frame = conversions.in_wgs84(frame, suffix)
+    if suffix in (".shp", ".gpx"):
+        frame = conversions.of_one_kind(frame, suffix)
+    if suffix == ".shp":
+        conversions.check_text_fits(frame, _SHAPEFILE_TEXT_BYTES)
+    return frame
+
+
+WRITERS: dict[str, Callable[[GeoDataFrame, Path, str], None]] = {
+    ".gpkg": write_geopackage,
+    ".geojson": through_gdal("GeoJSON"),
+    ".shp": through_gdal("ESRI Shapefile"),
+    # The spatial index would reorder the rows.
+    ".fgb": through_gdal("FlatGeobuf", promote_to_multi=False, SPATIAL_INDEX="NO"),
+    ".parquet": write_parquet,
+    ".geoparquet": write_parquet,
+    ".kml": write_kml,
+    ".kmz": write_kml,
+    ".gpx": write_gpx,
+    ".csv": write_csv,
+}

@@ -1,0 +1,152 @@
+"""Write KML and KMZ, without GDAL, whose colours cannot be set from a frame."""
+
+import html
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.files.formats.kml import BALLOON, is_built_in
+from geodepth.frames.labels import track_labels
+from geodepth.frames.ranking import depth_column
+
+# Points along viridis, reversed as in the plots: deep tracks are dark.
+_RAMP = np.array(
+    [(253, 231, 37), (94, 201, 98), (33, 145, 140), (59, 82, 139), (68, 1, 84)]
+)
+_SHADES = 32
+_TYPES = {"b": "bool", "i": "int", "u": "int", "f": "double"}
+
+
+def write_kml(frame: GeoDataFrame, path: Path, layer: str) -> None:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    _add_text(document, "name", layer)
+    _add_styles(document)
+    table = frame.drop(columns=frame.active_geometry_name)
+    fields = [name + "_" * is_built_in(name) for name in table]
+    schema = SubElement(document, "Schema", name=_legal(layer), id="columns")
+    for field, (_, values) in zip(fields, table.items()):
+        SubElement(schema, "SimpleField", name=_legal(field), type=_field_type(values))
+
+    rows = table.astype(object).to_numpy()
+    for label, shade, shape, row in zip(
+        track_labels(frame), _shades(frame), frame.geometry, rows
+    ):
+        cells = [(n, f, v) for n, f, v in zip(table, fields, row) if not pd.isna(v)]
+        _add_placemark(document, label, shade, cells, shape)
+
+    indent(root, " ")
+    text = tostring(root, encoding="utf-8", xml_declaration=True)
+    if path.suffix.lower() == ".kmz":
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr("doc.kml", text)
+    else:
+        path.write_bytes(text)
+
+
+def _field_type(values: pd.Series) -> str:
+    kind = _TYPES.get(values.dtype.kind, "string")
+    return "string" if kind == "int" and (values.abs() >= 2**31).any() else kind
+
+
+def _shades(frame: GeoDataFrame) -> list[str]:
+    column = depth_column(frame)
+    if column is None:
+        return ["plain"] * len(frame)
+    depth = frame[column].astype(float)
+    spread = depth.max() - depth.min()
+    share = (depth - depth.min()) / spread if spread else depth * 0 + 1
+    return [
+        "plain" if pd.isna(s) else f"depth{round(s * (_SHADES - 1))}" for s in share
+    ]
+
+
+def _add_styles(document: Element) -> None:
+    styles = {"plain": ("999999", 2.0)}
+    for shade, share in enumerate(np.linspace(0, 1, _SHADES)):
+        stops = np.linspace(0, 1, len(_RAMP))
+        blue_first = [
+            round(np.interp(share, stops, channel)) for channel in _RAMP.T[::-1]
+        ]
+        styles[f"depth{shade}"] = bytes(blue_first).hex(), 1.5 + 2 * share
+    for name, (colour, width) in styles.items():
+        style = SubElement(document, "Style", id=name)
+        line = SubElement(style, "LineStyle")
+        _add_text(line, "color", "ff" + colour)
+        _add_text(line, "width", f"{width:.1f}")
+        _add_text(SubElement(style, "PolyStyle"), "color", "55" + colour)
+        # Viewers render a balloon as HTML, so it shows our escaped table alone.
+        _add_text(SubElement(style, "BalloonStyle"), "text", "$[description]")
+
+
+def _add_placemark(
+    document: Element,
+    label: str,
+    shade: str,
+    cells: list[tuple[str, str, Any]],
+    shape: Any,
+) -> None:
+    placemark = SubElement(document, "Placemark")
+    _add_text(placemark, "name", label)
+    rows = "".join(
+        f"<tr><th>{_inert(name)}</th><td>{_inert(value)}</td></tr>"
+        for name, _, value in cells
+    )
+    _add_text(placemark, "description", f"{BALLOON}{rows}</table>")
+    _add_text(placemark, "styleUrl", "#" + shade)
+    data = SubElement(
+        SubElement(placemark, "ExtendedData"), "SchemaData", schemaUrl="#columns"
+    )
+    for _, field, value in cells:
+        text = str(int(value)) if isinstance(value, bool | np.bool_) else str(value)
+        _add_text(data, "SimpleData", text).set("name", _legal(field))
+    if shape is not None and not shape.is_empty:
+        _add_shape(placemark, shape)
+
+
+def _add_shape(parent: Element, shape: shapely.Geometry) -> None:
+    if hasattr(shape, "geoms"):
+        collection = SubElement(parent, "MultiGeometry")
+        for part in shape.geoms:
+            _add_shape(collection, part)
+    elif isinstance(shape, shapely.Polygon):
+        polygon = SubElement(parent, "Polygon")
+        for index, ring in enumerate(shapely.get_rings(shape)):
+            boundary = SubElement(
+                polygon, "innerBoundaryIs" if index else "outerBoundaryIs"
+            )
+            _add_coordinates(SubElement(boundary, "LinearRing"), ring)
+    elif isinstance(shape, shapely.Point):
+        _add_coordinates(SubElement(parent, "Point"), shape)
+    else:
+        line = SubElement(parent, "LineString")
+        _add_text(line, "tessellate", "1")
+        _add_coordinates(line, shape)
+
+
+def _add_coordinates(parent: Element, shape: shapely.Geometry) -> None:
+    points = shapely.get_coordinates(shape, include_z=shape.has_z).tolist()
+    _add_text(parent, "coordinates", " ".join(",".join(map(repr, p)) for p in points))
+
+
+def _add_text(parent: Element, tag: str, text: str) -> Element:
+    element = SubElement(parent, tag)
+    element.text = _legal(text)
+    return element
+
+
+def _inert(value: Any) -> str:
+    """Text that is neither HTML nor one of KML's $[…] placeholders."""
+    return html.escape(str(value)).replace("$", "&#36;")
+
+
+def _legal(text: str) -> str:
+    """XML cannot hold control characters."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", text)

@@ -1,0 +1,31 @@
+"""Write GeoParquet, and CSV with WKT."""
+
+from pathlib import Path
+
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.errors import InputError
+from geodepth.files.formats.formula_guards import with_formula_guards
+
+
+def write_parquet(frame: GeoDataFrame, path: Path, _layer: str) -> None:
+    for name, values in frame.items():  # Parquet has no categories of intervals
+        if isinstance(getattr(values.dtype, "categories", None), pd.IntervalIndex):
+            frame[name] = values.cat.rename_categories(str)
+    try:
+        frame.rename(columns=str).to_parquet(path)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"Parquet cannot hold a column ({error}). "
+            "Give it one type and its own name."
+        ) from error
+
+
+def write_csv(frame: GeoDataFrame, path: Path, _layer: str) -> None:
+    table = with_formula_guards(pd.DataFrame(frame.drop(columns="geometry")))
+    wkt = shapely.to_wkt(frame.geometry.array, rounding_precision=-1)
+    table.insert(len(table.columns), "WKT", wkt)
+    # The byte-order mark tells Excel that this is UTF-8.
+    table.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")

@@ -1,0 +1,1 @@
+"""Run chunks of work on threads, processes or Dask. Knows nothing of tracks."""

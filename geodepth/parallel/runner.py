@@ -1,0 +1,108 @@
+"""Run chunks of work on threads or the user's executor, with a progress bar."""
+
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import Any
+
+from geodepth.options import Options
+from geodepth.parallel.executors import Courier, NotDeliveredError, worker_count
+
+_PROGRESS_DELAY = 2.0  # seconds
+_QUEUED_PER_WORKER = 4
+_this_thread = threading.local()
+
+
+class Runner:
+    """Maps a function over chunks. Results come in order, whoever computed them.
+
+    Chunks are short and few are queued at a time, so Ctrl-C takes effect promptly.
+    """
+
+    def __init__(self, options: Options) -> None:
+        self.workers = (
+            options.workers or worker_count(options.executor) or available_cores()
+        )
+        self._progress = options.progress
+        self._closed = threading.Event()
+        self._pool = ThreadPoolExecutor(
+            self.workers, "geodepth", setattr, (_this_thread, "closed", self._closed)
+        )
+        self._courier = Courier(options.executor or self._pool)
+        self._bar: Any = None
+
+    def __enter__(self) -> "Runner":
+        if self._progress or (self._progress is None and _someone_is_watching()):
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(
+                total=0,
+                desc="geodepth",
+                delay=0 if self._progress else _PROGRESS_DELAY,
+                leave=bool(self._progress),
+                bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+            )
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+        self._courier.close()
+        if self._bar is not None:
+            self._bar.close()
+
+    def map(
+        self, function: Callable[..., Any], shared: Any, chunks: Iterable[Any]
+    ) -> Iterator[Any]:
+        """Yield `function(shared, chunk)` for each chunk."""
+        chunks = list(chunks)
+        if self._bar is not None:
+            self._bar.total += len(chunks)
+        queued: deque[tuple[Any, Any]] = deque()
+        try:
+            for chunk in chunks:
+                queued.append((chunk, self._courier.submit(function, shared, chunk)))
+                if len(queued) > _QUEUED_PER_WORKER * self.workers:
+                    yield self._finish(function, *queued.popleft())
+            while queued:
+                yield self._finish(function, *queued.popleft())
+        finally:
+            for _, future in queued:
+                future.cancel()
+
+    def _finish(self, function: Callable[..., Any], chunk: Any, future: Any) -> Any:
+        try:
+            result = future.result()
+        except NotDeliveredError:
+            result = self._courier.resubmit(function, chunk).result()
+        if self._bar is not None:
+            self._bar.update()
+        return result
+
+
+def checkpoint() -> None:
+    """Give up a long chunk if its call has been interrupted."""
+    closed = getattr(_this_thread, "closed", None)
+    if closed is not None and closed.is_set():
+        raise CancelledError
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def slices(count: int, size: int) -> list[slice]:
+    """Cut `range(count)` into slices of at most `size`."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _someone_is_watching() -> bool:
+    return "ipykernel" in sys.modules or (
+        sys.stderr is not None and sys.stderr.isatty()
+    )

@@ -1,0 +1,117 @@
+"""The driver's view of a partitioned frame: its planes, shards and sizes."""
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import dask
+import numpy as np
+
+from geodepth.core.methods import Size
+from geodepth.errors import InputTypeError
+from geodepth.frames.groups import POINTS_ALONE, Frame, warn_of_missing
+from geodepth.frames.plane import Plane, centred_plane, degrees_on_datum, given_plane
+from geodepth.options import is_dask_client
+from geodepth.partitioned import shards
+from geodepth.partitioned.shards import Key, Outline, Survey
+
+
+def task(function: Callable[..., Any], *inputs: Any, **constants: Any) -> Any:
+    """A delayed call. `inputs` are other tasks; Dask leaves the rest alone."""
+    bound = functools.partial(function, **constants)
+    return dask.delayed(bound, name=None, pure=False, traverse=False)(*inputs)
+
+
+class Scheduler:
+    """The user's executor, or else whatever Dask would use."""
+
+    def __init__(self, executor: Any) -> None:
+        self._executor = executor
+        owner = getattr(dask.base.get_scheduler(scheduler=executor), "__self__", None)
+        self.client = owner if is_dask_client(owner) else None
+
+    def compute(self, tasks: Iterable[Any]) -> list[Any]:
+        return list(
+            dask.compute(*tasks, scheduler=self._executor, optimize_graph=False)
+        )
+
+    def keep(self, tasks: list[Any]) -> list[Any]:
+        """Workers keep the results, on disk if need be. One process would have to hold
+        them all, so without a cluster they are computed again each time."""
+        return tasks if self.client is None else self.client.persist(tasks)
+
+
+class Dataset:
+    """A frame whose partitions have been checked, and then projected."""
+
+    def __init__(self, frame: Any, by: Any, scheduler: Scheduler) -> None:
+        self.crs, self._by, self._scheduler = frame.crs, by, scheduler
+        is_local = isinstance(frame, Frame)
+        self.partitions = (
+            [task(_same, frame=frame)] if is_local else list(frame.to_delayed())
+        )
+        self.surveys: list[Survey] = scheduler.compute(
+            task(shards.survey, partition, by=by) for partition in self.partitions
+        )
+        self.keys = list(
+            dict.fromkeys(key for s in self.surveys for key in s.directions)
+        )
+        self.rows = sum(survey.rows for survey in self.surveys)
+        self.shards: list[Any] = []
+        self.outlines: list[dict[Key, Outline]] = []
+
+    def warn_of_missing(self, consequence: str) -> None:
+        missing = [label for survey in self.surveys for label in survey.missing]
+        warn_of_missing(missing, self.rows, consequence)
+
+    def refuse_points_alone(self) -> None:
+        if self.keys and all(s.points + len(s.missing) == s.rows for s in self.surveys):
+            raise InputTypeError(POINTS_ALONE)
+
+    def planes(self, wanted: Any) -> dict[Key, Plane]:
+        """One for each group, from all partitions together."""
+        if wanted is not None or self.crs is None or not self.crs.is_geographic:
+            return dict.fromkeys(self.keys, given_plane(self.crs, wanted))
+        sums = {key: np.zeros(3) for key in self.keys}
+        for survey in self.surveys:
+            for key, direction in survey.directions.items():
+                sums[key] += direction
+        return {
+            key: centred_plane(sums[key], degrees_on_datum(self.crs)) for key in sums
+        }
+
+    def project(self, planes: dict[Key, Plane], with_spans: bool) -> None:
+        self.shards = self._scheduler.keep(
+            [
+                task(
+                    shards.project,
+                    p,
+                    by=self._by,
+                    planes=planes,
+                    fingerprint=s.fingerprint,
+                )
+                for p, s in zip(self.partitions, self.surveys)
+            ]
+        )
+        self.outlines = self._scheduler.compute(
+            task(shards.outline, shard, planes=planes, with_spans=with_spans)
+            for shard in self.shards
+        )
+
+    def pieces(self, key: Key) -> list[tuple[int, Outline]]:
+        """The partitions that hold some of a group."""
+        return [
+            (at, found[key]) for at, found in enumerate(self.outlines) if key in found
+        ]
+
+    def size(self, key: Key) -> Size:
+        counts = [(len(o.rows), o.parts, o.vertices) for _, o in self.pieces(key)]
+        return Size(*map(sum, zip(*counts)))
+
+    def corners(self, key: Key) -> np.ndarray:
+        corners = np.vstack([outline.corners for _, outline in self.pieces(key)])
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
+def _same(frame: Frame) -> Frame:
+    return frame

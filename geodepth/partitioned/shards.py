@@ -1,0 +1,162 @@
+"""What happens inside one partition. These functions run on the workers."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.core.curves import Curves, concatenate
+from geodepth.core.depths import depths_by_method
+from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
+from geodepth.errors import InputError
+from geodepth.frames.groups import Frame, checked_tracks, grouped
+from geodepth.frames.plane import Plane, looks_like_degrees, summed_direction, to_lonlat
+from geodepth.frames.ranking import spans_of, with_columns
+from geodepth.options import Options
+from geodepth.parallel.runner import Runner
+
+Key = tuple[Any, ...]  # the values of the `by` columns
+Shard = dict[Key, "Piece"]
+
+
+class Survey(NamedTuple):
+    """What the driver needs to know of a partition to choose the planes."""
+
+    rows: int
+    fingerprint: int
+    missing: list[Any]  # labels
+    points: int  # rows that hold a Point
+    looks_like_degrees: bool
+    directions: dict[Key, np.ndarray]  # see `summed_direction`
+
+
+class Piece(NamedTuple):
+    """The planar tracks that a partition has of one group."""
+
+    arcs: Arcs
+    rows: np.ndarray
+
+
+class Outline(NamedTuple):
+    """A piece, without its geometry."""
+
+    rows: np.ndarray
+    parts: int
+    vertices: int
+    corners: np.ndarray
+    distortion: float
+    span: np.ndarray | None
+
+
+def survey(frame: Frame, by: Any) -> Survey:
+    tracks = checked_tracks(frame)
+    is_geographic = tracks.crs is not None and tracks.crs.is_geographic
+    directions = {
+        tuple(key.values()): summed_direction(to_lonlat(own.curves, own.crs)[0])
+        if is_geographic
+        else np.zeros(3)
+        for key, own in grouped(frame, tracks, by)
+    }
+    kinds = shapely.get_type_id(np.asarray(frame.geometry.array)[tracks.rows])
+    return Survey(
+        len(frame),
+        _fingerprint(frame),
+        list(frame.index.delete(tracks.rows)),
+        int((kinds == shapely.GeometryType.POINT).sum()),
+        not tracks.curves.size or looks_like_degrees(tracks.curves.xy),
+        directions,
+    )
+
+
+def project(frame: Frame, by: Any, planes: dict[Key, Plane], fingerprint: int) -> Shard:
+    _check_unchanged(frame, fingerprint)
+    shard = {}
+    for values, own in grouped(frame, checked_tracks(frame), by):
+        if (key := tuple(values.values())) in planes:
+            curves, _ = planes[key].project(own.curves, own.crs, own.labels)
+            shard[key] = Piece(measure_arcs(curves), own.rows)
+    return shard
+
+
+def outline(
+    shard: Shard, planes: dict[Key, Plane], with_spans: bool
+) -> dict[Key, Outline]:
+    outlines = {}
+    for key, ((curves, *_), rows) in shard.items():
+        outlines[key] = Outline(
+            rows,
+            len(curves.part_starts) - 1,
+            len(curves.xy),
+            curves.corners(),
+            planes[key].distortion(curves),
+            spans_of(None, curves) if with_spans else None,
+        )
+    return outlines
+
+
+def anchors(
+    shard: Shard, key: Key, tracks: np.ndarray, fractions: np.ndarray
+) -> np.ndarray:
+    return points_along(shard[key].arcs, tracks, fractions)
+
+
+def curves_of(shard: Shard, keys: Iterable[Key]) -> dict[Key, Curves]:
+    return {key: shard[key].arcs.curves for key in keys if key in shard}
+
+
+def gather(*pieces: dict[Key, Curves]) -> dict[Key, Curves]:
+    keys = dict.fromkeys(key for piece in pieces for key in piece)
+    return {
+        key: concatenate([piece[key] for piece in pieces if key in piece])
+        for key in keys
+    }
+
+
+def depths_against(
+    shard: Shard,
+    references: dict[Key, Curves],
+    methods: dict[Key, str],
+    options: Options,
+) -> dict[Key, np.ndarray]:
+    """Rows of depth and error, against references that are all at hand."""
+    with Runner(options) as runner:
+        return {
+            key: np.array(
+                depths_by_method(methods[key], own, references[key], options, runner)[
+                    :2
+                ]
+            )
+            for key, own in curves_of(shard, references).items()
+        }
+
+
+def as_ranked(
+    frame: Frame, fingerprint: int, columns: list[np.ndarray], prefix: str
+) -> GeoDataFrame:
+    _check_unchanged(frame, fingerprint)
+    return with_columns(frame, columns, prefix)
+
+
+def as_depths(
+    frame: Frame, fingerprint: int, columns: list[np.ndarray], prefix: str
+) -> pd.Series:
+    _check_unchanged(frame, fingerprint)
+    return pd.Series(columns[0], frame.index, name=prefix + "depth")
+
+
+def _fingerprint(frame: Frame) -> int:
+    """Changes if the rows do, or their order."""
+    bounds = np.nan_to_num(shapely.bounds(np.asarray(frame.geometry.array)))
+    hashes = pd.util.hash_array(bounds.ravel())
+    return int((hashes * np.arange(1, len(hashes) + 1, dtype=np.uint64)).sum() >> 1)
+
+
+def _check_unchanged(frame: Frame, fingerprint: int) -> None:
+    if _fingerprint(frame) != fingerprint:
+        raise InputError(
+            "A partition came out differently when it was computed again, as after a "
+            "shuffle. Call persist() on the frame, or write it to Parquet, first."
+        )

@@ -1,0 +1,135 @@
+"""The shared-lines estimator across partitions. Geometry stays where it is.
+
+For a batch of directions, each partition sends the thinned ends of its crossings up a
+tree of merges. The one result goes back to the partitions, which score their tracks.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geodepth.core.curves import offsets
+from geodepth.core.sampling.comb import Comb, draw_combs, extent_of
+from geodepth.core.sampling.lines import (
+    ends_of,
+    pick_anchors,
+    score_tracks,
+    spread_fractions,
+)
+from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, refine
+from geodepth.core.sampling.tally import Ends, merged, tally_of, thinned, weight_within
+from geodepth.parallel.runner import slices
+from geodepth.partitioned import shards
+from geodepth.partitioned.dataset import Dataset, Scheduler, task
+from geodepth.partitioned.shards import Key, Shard
+
+_LINES_PER_BATCH = 640  # over all its directions; bounds what is in flight
+_MERGED_AT_ONCE = 8
+
+
+def estimate_across_partitions(
+    queries: Dataset,
+    reference: Dataset,
+    key: Key,
+    tol: float,
+    seed: int,
+    scheduler: Scheduler,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Depths and errors of one group's tracks, in the order of the partitions."""
+    extent = extent_of(reference.corners(key), queries.corners(key))
+    count = reference.size(key).tracks
+    own = [queries.shards[at] for at, _ in queries.pieces(key)]
+    others = [reference.shards[at] for at, _ in reference.pieces(key)]
+    starts = offsets(
+        np.array([len(outline.rows) for _, outline in queries.pieces(key)])
+    )
+
+    def by_shard(tracks: np.ndarray) -> list[tuple[Any, np.ndarray]]:
+        split = np.split(tracks, tracks.searchsorted(starts[1:-1]))
+        return [
+            (s, some - first) for s, some, first in zip(own, split, starts) if len(some)
+        ]
+
+    def scan(
+        tracks: np.ndarray, effort: Effort, rng: np.random.Generator
+    ) -> Iterator[np.ndarray]:
+        anchors = scheduler.compute(
+            task(
+                shards.anchors,
+                s,
+                key=key,
+                tracks=some,
+                fractions=spread_fractions(len(some), rng),
+            )
+            for s, some in by_shard(tracks[pick_anchors(len(tracks), effort, rng)])
+        )
+        combs = draw_combs(np.vstack(anchors), *effort, extent, rng)
+        for batch in slices(len(combs), max(_LINES_PER_BATCH // effort.lines, 1)):
+            ends = _merged_ends(
+                others, key, combs[batch], THINNING_SHARE * tol * count, rng
+            )
+            constants = {
+                "key": key,
+                "combs": combs[batch],
+                "are_members": queries is reference,
+            }
+            scores = scheduler.compute(
+                task(_score, shard, ends, tracks=some, **constants)
+                for shard, some in by_shard(tracks)
+            )
+            yield from np.concatenate(scores, axis=2) / count
+
+    return refine(scan, starts[-1], tol, seed)
+
+
+def _merged_ends(
+    sources: list[Any],
+    key: Key,
+    combs: list[Comb],
+    error: float,
+    rng: np.random.Generator,
+) -> Any:
+    """A task for the ends of all partitions, with ranks off by about `error` tracks."""
+    share = error / np.sqrt(len(sources))
+    level = [
+        task(_cross, shard, key=key, combs=combs, error=share, seed=rng.integers(2**63))
+        for shard in sources
+    ]
+    while len(level) > 1:
+        groups = slices(len(level), _MERGED_AT_ONCE)
+        weight = weight_within(error, len(groups))
+        level = [
+            task(_merge, *level[group], weight=weight, phases=rng.random(len(combs)))
+            for group in groups
+        ]
+    return level[0]
+
+
+def _cross(
+    shard: Shard, key: Key, combs: list[Comb], error: float, seed: int
+) -> list[Ends]:
+    rng = np.random.default_rng(seed)
+    return [ends_of(shard[key].arcs, comb, error, rng)[0] for comb in combs]
+
+
+def _merge(*batches: list[Ends], weight: int, phases: np.ndarray) -> list[Ends]:
+    return [
+        thinned(merged(list(ends)), weight, p) for ends, p in zip(zip(*batches), phases)
+    ]
+
+
+def _score(
+    shard: Shard,
+    ends: list[Ends],
+    key: Key,
+    tracks: np.ndarray,
+    combs: list[Comb],
+    are_members: bool,
+) -> np.ndarray:
+    return np.array(
+        [
+            score_tracks(shard[key].arcs, tracks, comb, tally_of(own), are_members)
+            for comb, own in zip(combs, ends)
+        ]
+    )

@@ -1,0 +1,108 @@
+"""The command."""
+
+import geopandas
+import pytest
+
+import geodepth
+from geodepth.cli import commands, main
+from tests.shapes import FIVE_PARALLEL, SAMPLES, assert_close, parallel_tracks
+
+FLIGHTS = str(SAMPLES / "flights.csv")
+
+
+@pytest.fixture
+def five(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    parallel_tracks(name=["a", "b", "c\x1b[2J", "d", "e"]).to_file("five.gpkg")
+    return "five.gpkg"
+
+
+def test_rank_prints_and_writes(five, capsys):
+    assert main(["rank", five, "-o", "out.fgb"]) == 0
+    printed = capsys.readouterr().out
+    for expected in (
+        "Method      exact",
+        "EPSG:32633",
+        "Median      0.3456  c\\x1b[2J",
+        "Least deep  0.2000  a",
+    ):
+        assert expected in printed
+    assert_close(geopandas.read_file("out.fgb").depth, FIVE_PARALLEL["depth"])
+
+
+def test_options_reach_the_ranking(flights, tmp_path, capsys):
+    flags = "--by route --method sample --tol 0.02 --seed 4 --prefix c_ --leave-one-out"
+    assert (
+        main(["rank", FLIGHTS, "-o", str(tmp_path / "out.parquet"), *flags.split()])
+        == 0
+    )
+    assert "Method      sample" in capsys.readouterr().out
+    options = {
+        "by": "route",
+        "method": "sample",
+        "tol": 0.02,
+        "seed": 4,
+        "leave_one_out": True,
+    }
+    written = geodepth.read_tracks(tmp_path / "out.parquet")
+    assert written.c_depth.equals(
+        flights.curvedepth.rank(**options).depth.rename("c_depth")
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "column", "picture", "signature"),
+    [
+        ("rank", "depth", "p.html", b"<!DOCTYPE html>"),
+        ("rank --kind profile", "depth", "p.png", b"\x89PNG"),
+        ("outliers --threshold 2", "is_outlier", "p.svg", b"<?xml"),
+        ("median-line", "spread", "p.pdf", b"%PDF"),
+        ("contours --levels 0.1,0.2", "level", "p.png", b"\x89PNG"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:The tracks follow no common route")
+def test_subcommands_write_and_draw(
+    five, command, column, picture, signature, tmp_path
+):
+    assert main([*command.split(), five, "-o", "out.geojson", "--plot", picture]) == 0
+    assert column in geopandas.read_file("out.geojson")
+    assert (tmp_path / picture).read_bytes().startswith(signature)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("-o five.gpkg", "--overwrite"),
+        ("-o out.xyz", ".geojson"),
+        ("-o nowhere/out.gpkg", "does not exist"),
+        ("--plot p.bmp", ".png"),
+        ("--tol -1", "above 0"),
+        ("--samples 9", '--method "rays"'),
+    ],
+)
+def test_mistakes_are_caught_before_any_work(five, flags, message, capsys, monkeypatch):
+    monkeypatch.setattr(
+        commands, "read_tracks", lambda *_, **__: pytest.fail("it read")
+    )
+    assert main(["rank", five, *flags.split()]) == 1
+    [line] = capsys.readouterr().err.splitlines()
+    assert line.startswith("geodepth: error:")
+    assert message in line
+
+
+def test_errors_name_flags(five, tmp_path, capsys):
+    (tmp_path / "a.csv").write_text(
+        "id,time,lon,lat\na,01/02/2024,0,0\na,02/02/2024,1,1\n"
+    )
+    assert main(["rank", "a.csv"]) == 1
+    assert "--dayfirst or --no-dayfirst" in capsys.readouterr().err
+    assert main(["rank", five, "--plane", "4326"]) == 1
+    assert "--plane must be a projected CRS" in capsys.readouterr().err
+    assert main(["rank", "a.csv", "--no-dayfirst", "-o", five, "--overwrite"]) == 0
+
+
+def test_raw_fixes_are_not_replaced_by_their_ranking(tmp_path):
+    path, content = tmp_path / "a.csv", "id,lon,lat\na,0,0\na,1,1\n"
+    path.write_text(content)
+    assert main(["rank", str(path), "-o", str(path), "--overwrite"]) == 1
+    assert path.read_text() == content

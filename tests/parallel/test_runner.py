@@ -1,0 +1,29 @@
+"""Progress, and Ctrl-C."""
+
+import _thread
+import threading
+
+import pytest
+
+import geodepth
+from tests.benchmarks.workloads import bundle
+from tests.shapes import parallel_tracks
+
+
+def test_progress_is_shown_only_on_request(capsys):
+    parallel_tracks().curvedepth.depth()
+    assert "%" not in capsys.readouterr().err
+    parallel_tracks().curvedepth.depth(progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("method", ["exact", "rays"])
+def test_ctrl_c_stops_the_threads(method):
+    geodepth.curve_depth(bundle(3, 3), method=method)
+    threading.Timer(0.5, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        geodepth.curve_depth(bundle(4000, 50), method=method)  # minutes of work
+    for thread in threading.enumerate():
+        if thread.name.startswith("geodepth"):
+            thread.join(20)
+            assert not thread.is_alive()
