@@ -1,6 +1,7 @@
 """`gdf.curvedepth`: signatures and docstrings. The work is done elsewhere."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 import pandas as pd
 from geopandas import GeoDataFrame
@@ -11,14 +12,22 @@ from geodepth.analyses import (
     deepest_point,
     median_line,
     outliers,
+    profile,
+    projected,
+    ranking,
 )
 from geodepth.analyses.field import COARSE_TOL
-from geodepth.frames import ranking, views
-from geodepth.frames.groups import Frame
+from geodepth.frames.study import Study
+from geodepth.frames.tracks import Frame
 from geodepth.options import Options
 from geodepth.plots import figure, web_map
-
-_NOT_FOR_POINTS = ("reference", "measure", "leave_one_out", "min_span")
+from geodepth.signatures import (
+    PointOptions,
+    ProfileOptions,
+    RankOptions,
+    ShapeOptions,
+    shows_options,
+)
 
 
 @pd.api.extensions.register_dataframe_accessor("curvedepth")
@@ -27,6 +36,8 @@ class CurveDepthAccessor:
     """Curve stabbing depth on a GeoDataFrame or GeoSeries of tracks.
 
     `import geodepth` registers it as `.curvedepth`. No method changes the frame.
+    Analyses of a ranked frame use its ranks, while they are still right for its tracks
+    and for the options.
     """
 
     def __init__(self, frame: Frame) -> None:
@@ -37,65 +48,14 @@ class CurveDepthAccessor:
             )
         self._frame = frame
 
-    def rank(
-        self,
-        *,
-        reference: Frame | None = None,
-        by: Any = None,
-        method: str = "auto",
-        engine: str = "numba",
-        measure: str = "stabbing",
-        crs: Any = None,
-        normalize: bool = True,
-        leave_one_out: bool = False,
-        prefix: str = "",
-        min_span: float = 0.9,
-        tol: float = 0.005,
-        samples: int | None = None,
-        seed: int = 0,
-        workers: int | None = None,
-        progress: bool | None = None,
-        executor: Any = None,
-        **unknown: Any,
-    ) -> GeoDataFrame:
+    @shows_options()
+    def rank(self, **options: Unpack[RankOptions]) -> GeoDataFrame:
         """Rank the tracks from the most central to the most outlying.
 
         Parameters
         ----------
-        reference : GeoDataFrame or GeoSeries, optional
-            Score against these tracks, in any CRS, instead of the frame itself.
-        by : label, list of labels, Series or array, optional
-            Work within groups, each in its own plane.
-        method : {"auto", "exact", "sample", "rays"}
-            "auto" is exact while that should take under 10 s, and "sample" beyond.
-            "sample" shares lines among all tracks; "rays" is the paper's estimator.
-        engine : {"numba", "python"}
-            "python" is the readable exact sweep, for a few small tracks.
-        measure : {"stabbing", "frechet"}
-            "frechet" ranks by the mean discrete Fréchet distance instead.
-        crs : CRS, optional
-            The projected CRS to compute in. By default a projected frame is used as
-            it is, and lon/lat goes to a conformal plane centred on the data.
-        normalize : bool
-            Divide by the number of reference tracks, so that depth is in [0, 1].
-        leave_one_out : bool
-            Score each track against the others only. Ranks stay the same.
-        prefix : str
-            Put this before the names of the new columns.
-        min_span : float
-            The typical track must span this fraction of the median span.
-        tol : float
-            The largest `depth_err` allowed when sampling, on the scale of 0 to 1.
-        samples : int, optional
-            With method="rays", the ray pairs per track, in place of `tol`.
-        seed : int
-            One seed gives one result, whatever the number of workers.
-        workers : int, optional
-            The number of threads; by default, the cores available.
-        progress : bool, optional
-            Show a bar; by default, after 2 s in a terminal or notebook.
-        executor : distributed.Client or concurrent.futures.Executor, optional
-            Run the work there instead of on local threads.
+        **options
+            Those of `geodepth.options.Options`.
 
         Returns
         -------
@@ -114,10 +74,11 @@ class CurveDepthAccessor:
         1  0.483        0.0           1       True        True
         2  0.333        0.0           2      False       False
         """
-        given = {k: v for k, v in locals().items() if k not in ("self", "unknown")}
-        return ranking.rank(self._frame, Options.of(given | unknown)).frame
+        with Study(self._frame, Options(**options), reuse=False) as study:
+            return ranking.rank(study)
 
-    def depth(self, **options: Any) -> pd.Series:
+    @shows_options()
+    def depth(self, **options: Unpack[RankOptions]) -> pd.Series:
         """The depth of each track.
 
         Parameters
@@ -136,9 +97,11 @@ class CurveDepthAccessor:
         >>> flights.curvedepth.depth(by="route").between(0, 1).all()
         np.True_
         """
-        return ranking.depth(self._frame, Options.of(options))
+        with self._study(options) as study:
+            return ranking.depth(study)
 
-    def median(self, **options: Any) -> GeoDataFrame:
+    @shows_options()
+    def median(self, **options: Unpack[RankOptions]) -> GeoDataFrame:
         """The deepest track, which is the paper's median. It is often a fragment.
 
         Parameters
@@ -157,9 +120,11 @@ class CurveDepthAccessor:
         >>> flights.curvedepth.median(by="route").depth_rank.tolist()
         [1, 1, 1, 1, 1]
         """
-        return self._flagged("is_median", Options.of(options))
+        with self._study(options) as study:
+            return ranking.rows_flagged(study, "is_median")
 
-    def typical(self, **options: Any) -> GeoDataFrame:
+    @shows_options()
+    def typical(self, **options: Unpack[RankOptions]) -> GeoDataFrame:
         """The deepest among the tracks that span the route.
 
         Parameters
@@ -178,9 +143,11 @@ class CurveDepthAccessor:
         >>> len(flights.curvedepth.typical(by="route"))
         5
         """
-        return self._flagged("is_typical", Options.of(options))
+        with self._study(options) as study:
+            return ranking.rows_flagged(study, "is_typical")
 
-    def profile(self, **options: Any) -> GeoDataFrame:
+    @shows_options()
+    def profile(self, **options: Unpack[ProfileOptions]) -> GeoDataFrame:
         """Depth along the tracks, segment by segment.
 
         Parameters
@@ -204,15 +171,19 @@ class CurveDepthAccessor:
         0      0      25.0        50.0    1.0        0.0
         1      0      55.0        10.0    1.0        0.0
         """
-        return views.profile(self._frame, Options.of(options, without=["measure"]))
+        with self._study(options) as study:
+            return profile.profile(study)
 
-    def projected(self, **options: Any) -> Frame:
+    @shows_options()
+    def projected(self, **options: Unpack[RankOptions]) -> Frame:
         """The planar frame that depths are computed on.
+
+        Of the options, `crs`, `by` and `reference` decide the plane.
 
         Parameters
         ----------
         **options
-            As for `rank`; `crs`, `by` and `reference` decide the plane.
+            As for `rank`.
 
         Returns
         -------
@@ -226,9 +197,11 @@ class CurveDepthAccessor:
         >>> storms.curvedepth.projected().crs.name
         'Oblique stereographic at 2...°N 4...°W'
         """
-        return views.projected(self._frame, Options.of(options))
+        with self._study(options) as study:
+            return projected.projected(study)
 
-    def median_line(self, **options: Any) -> GeoDataFrame:
+    @shows_options()
+    def median_line(self, **options: Unpack[ShapeOptions]) -> GeoDataFrame:
         """One constructed line along the middle of the tracks.
 
         Tracks may run either way, cover part of the route or make detours. Where they
@@ -251,12 +224,19 @@ class CurveDepthAccessor:
         >>> list(flights.curvedepth.median_line(by="route"))
         ['route', 'n_tracks', 'spread', 'geometry']
         """
-        return median_line.median_line(self._frame, Options.of(options, ["reference"]))
+        with self._study(options) as study:
+            return median_line.median_line(study)
 
+    @shows_options()
     def outliers(
-        self, *, threshold: float = outliers.DEFAULT_THRESHOLD, **options: Any
+        self,
+        *,
+        threshold: float = outliers.DEFAULT_THRESHOLD,
+        **options: Unpack[RankOptions],
     ) -> GeoDataFrame:
         """Flag tracks that are shifted, or make a detour, well outside the bundle.
+
+        With `reference`, those tracks set what is usual.
 
         Parameters
         ----------
@@ -264,7 +244,7 @@ class CurveDepthAccessor:
             Flag a track that strays from the central ones more than this many times
             as far as the median track does. Lower flags more.
         **options
-            As for `rank`. With `reference`, those tracks set what is usual.
+            As for `rank`.
 
         Returns
         -------
@@ -278,9 +258,15 @@ class CurveDepthAccessor:
         >>> tracks.curvedepth.outliers().is_outlier.tolist()
         [False, False, False, False, False, True]
         """
-        return outliers.outliers(self._frame, threshold, Options.of(options))
+        with self._study(options) as study:
+            return outliers.outliers(study, threshold)
 
-    def central_region(self, fraction: float = 0.5, **options: Any) -> GeoDataFrame:
+    @shows_options()
+    def central_region(
+        self,
+        fraction: float = central_region.DEFAULT_FRACTION,
+        **options: Unpack[ShapeOptions],
+    ) -> GeoDataFrame:
         """The corridor that the deepest tracks sweep. It follows their bends.
 
         Parameters
@@ -301,11 +287,12 @@ class CurveDepthAccessor:
         >>> storms.curvedepth.central_region(0.2).n_tracks.item()
         27
         """
-        checked = Options.of(options, ["reference"])
-        return central_region.central_region(self._frame, fraction, checked)
+        with self._study(options) as study:
+            return central_region.central_region(study, fraction)
 
+    @shows_options(tol=COARSE_TOL)
     def contours(
-        self, levels: Any = contours.DEFAULT_LEVELS, **options: Any
+        self, levels: Any = contours.DEFAULT_LEVELS, **options: Unpack[PointOptions]
     ) -> GeoDataFrame:
         """Nested polygons in which every point is at least so deep.
 
@@ -329,10 +316,11 @@ class CurveDepthAccessor:
         >>> outer.contains(inner)
         True
         """
-        checked = Options.of({"tol": COARSE_TOL, **options}, _NOT_FOR_POINTS)
-        return contours.contours(self._frame, levels, checked)
+        with self._study(options) as study:
+            return contours.contours(study, levels)
 
-    def deepest_point(self, **options: Any) -> GeoDataFrame:
+    @shows_options()
+    def deepest_point(self, **options: Unpack[PointOptions]) -> GeoDataFrame:
         """The point of greatest depth: the paper's depth median, found by search.
 
         docs/analyses.md says how near the search gets.
@@ -354,15 +342,24 @@ class CurveDepthAccessor:
            depth  depth_err         geometry
         0    1.0        0.0  POINT (150 150)
         """
-        return deepest_point.deepest_point(
-            self._frame, Options.of(options, _NOT_FOR_POINTS)
-        )
+        with self._study(options) as study:
+            return deepest_point.deepest_point(study)
 
-    def plot(self, kind: str = "depth", *, ax: Any = None, **options: Any) -> Any:
+    @shows_options()
+    def plot(
+        self,
+        kind: str = "depth",
+        *,
+        ax: Any = None,
+        fraction: float | None = None,
+        threshold: float | None = None,
+        levels: Any = None,
+        **options: Unpack[RankOptions],
+    ) -> Any:
         """Draw the tracks. Needs the `plot` extra.
 
-        Columns from `rank` and `outliers` are used if the frame has them, unless the
-        options ask for other depths or groups.
+        "depth" colours by the frame's `depth` column if it has one, unless the options
+        ask for other depths or groups.
 
         Parameters
         ----------
@@ -371,9 +368,12 @@ class CurveDepthAccessor:
             contours of point depth; or depth along the tracks.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, in a new figure.
+        fraction, threshold : float, optional
+            For "boxplot", as for `central_region` and `outliers`.
+        levels : int or list of float, optional
+            For "contours", as for that method, whose default `tol` also applies.
         **options
-            As for `rank`. "boxplot" also takes `fraction` and `threshold`, and
-            "contours" takes `levels`.
+            As for `rank`.
 
         Returns
         -------
@@ -385,17 +385,27 @@ class CurveDepthAccessor:
         >>> ax = storms.curvedepth.plot("boxplot")
         >>> ax.figure.savefig(folder / "storms.png")
         """
-        return figure.plot(self._frame, kind, ax, options)
+        if kind == "contours":
+            options.setdefault("tol", COARSE_TOL)
+        with self._study(options) as study:
+            return figure.plot(
+                study, kind, ax, fraction=fraction, threshold=threshold, levels=levels
+            )
 
-    def explore(self, *, tiles: Any = "OpenStreetMap", **options: Any) -> Any:
+    @shows_options()
+    def explore(
+        self, *, tiles: Any = web_map.DEFAULT_TILES, **options: Unpack[RankOptions]
+    ) -> Any:
         """An interactive map of the tracks by depth. Needs the `plot` extra.
+
+        The frame's `depth` column is used as in `plot`.
 
         Parameters
         ----------
         tiles : str, folium.TileLayer or None
             The background, as for `folium.Map`.
         **options
-            As for `rank`. Its columns are reused as in `plot`.
+            As for `rank`.
 
         Returns
         -------
@@ -407,8 +417,8 @@ class CurveDepthAccessor:
         >>> flights = geodepth.read_tracks("sample_data/flights.csv")
         >>> flights.curvedepth.explore(by="route").save(folder / "flights.html")
         """
-        return web_map.explore(self._frame, tiles, Options.of(options))
+        with self._study(options) as study:
+            return web_map.explore(study, tiles)
 
-    def _flagged(self, flag: str, options: Options) -> GeoDataFrame:
-        ranked = ranking.rank(self._frame, options).frame
-        return ranked[ranked[options.prefix + flag].to_numpy()]
+    def _study(self, options: Mapping[str, Any]) -> Study:
+        return Study(self._frame, Options(**options))

@@ -1,6 +1,6 @@
 """`ddf.curvedepth` on dask-geopandas frames. It is registered when Dask is imported."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from dask.dataframe.extensions import (
     register_dataframe_accessor,
@@ -9,6 +9,7 @@ from dask.dataframe.extensions import (
 
 from geodepth.errors import import_extra
 from geodepth.options import Options
+from geodepth.signatures import RankOptions, shows_options
 
 
 @register_dataframe_accessor("curvedepth")
@@ -17,7 +18,8 @@ class DaskCurveDepthAccessor:
     """Curve stabbing depth on a dask-geopandas GeoDataFrame or GeoSeries.
 
     Depths are against the whole frame, however it is partitioned. They are computed
-    when a method is called, on `executor` or else on Dask's current scheduler.
+    when a method is called, on `executor` or else on Dask's current scheduler. `by`
+    must name columns, and `reference` may be a local or a Dask frame.
     """
 
     def __init__(self, frame: Any) -> None:
@@ -27,13 +29,14 @@ class DaskCurveDepthAccessor:
             )
         self._frame = frame
 
-    def rank(self, **options: Any) -> Any:
+    @shows_options()
+    def rank(self, **options: Unpack[RankOptions]) -> Any:
         """Rank the tracks, as `CurveDepthAccessor.rank` does.
 
         Parameters
         ----------
         **options
-            As for the local call. `by` names columns; `reference` is local or Dask.
+            As for the local call.
 
         Returns
         -------
@@ -49,9 +52,10 @@ class DaskCurveDepthAccessor:
         >>> int(ranked.is_typical.sum().compute())
         5
         """
-        return _ranking().rank(self._frame, Options.of(options)).collection
+        return _ranking().rank(self._frame, Options(**options)).collection
 
-    def depth(self, **options: Any) -> Any:
+    @shows_options()
+    def depth(self, **options: Unpack[RankOptions]) -> Any:
         """The depth of each track.
 
         Parameters
@@ -70,11 +74,8 @@ class DaskCurveDepthAccessor:
         >>> len(dask_geopandas.from_geopandas(flights, 4).curvedepth.depth().compute())
         65
         """
-        return (
-            _ranking()
-            .rank(self._frame, Options.of(options), depth_only=True)
-            .collection
-        )
+        checked = Options(**options)
+        return _ranking().rank(self._frame, checked, depth_only=True).collection
 
 
 def _ranking() -> Any:

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
@@ -10,17 +10,54 @@ from typing import Any
 
 import numpy as np
 
-from geodepth.errors import InputError, InputTypeError
+from geodepth.errors import InputError, InputTypeError, Option
 
 METHODS = ("auto", "exact", "sample", "rays")
 MEASURES = ("stabbing", "frechet")
 ENGINES = ("numba", "python")
-FRAME_ONLY = ("by", "crs", "prefix", "min_span")
 
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """See `CurveDepthAccessor.rank` for their meaning."""
+    """Each call's docstring takes the entries of its own options from here.
+
+    Parameters
+    ----------
+    reference : GeoDataFrame or GeoSeries, optional
+        Score against these tracks, in any CRS, instead of the frame itself.
+    by : label, list of labels, Series or array, optional
+        Work within groups, each in its own plane.
+    method : {"auto", "exact", "sample", "rays"}
+        "auto" is exact while that should take under 10 s, and "sample" beyond.
+        "sample" shares lines among all tracks; "rays" is the paper's estimator.
+    engine : {"numba", "python"}
+        "python" is the readable exact sweep, for a few small tracks.
+    measure : {"stabbing", "frechet"}
+        "frechet" ranks by the mean discrete Fréchet distance instead.
+    crs : CRS, optional
+        The projected CRS to compute in. By default a projected frame is used as
+        it is, and lon/lat goes to a conformal plane centred on the data.
+    normalize : bool
+        Divide by the number of reference tracks, so that depth is in [0, 1].
+    leave_one_out : bool
+        Score each track against the others only. Ranks stay the same.
+    prefix : str
+        Put this before the names of the new columns.
+    min_span : float
+        The typical track must span this fraction of the median span.
+    tol : float
+        The largest `depth_err` allowed when sampling, on the scale of 0 to 1.
+    samples : int, optional
+        With method="rays", the ray pairs per track, in place of `tol`.
+    seed : int
+        One seed gives one result, whatever the number of workers.
+    workers : int, optional
+        The number of threads; by default, the cores available.
+    progress : bool, optional
+        Show a bar; by default, after 2 s in a terminal or notebook.
+    executor : distributed.Client or concurrent.futures.Executor, optional
+        Run the work there instead of on local threads.
+    """
 
     reference: Any = None
     by: Any = None
@@ -39,16 +76,15 @@ class Options:
     progress: bool | None = None
     executor: Any = None
 
-    @classmethod
-    def of(cls, given: Mapping[str, Any], without: Collection[str] = ()) -> "Options":
-        """Check a call's keywords, of which those in `without` do not apply."""
-        valid = [field.name for field in fields(cls) if field.name not in without]
-        for name in given:
-            if name not in valid:
-                raise InputTypeError(
-                    f"{name!r} is not an option here. Use any of: {', '.join(valid)}."
-                )
-        return cls(**given)
+    @property
+    def asks_for_depths(self) -> bool:
+        """Whether any option that bears on the depths differs from its default."""
+        return any(
+            (value := getattr(self, field.name)) is not field.default
+            and (field.default is None or value != field.default)
+            for field in fields(self)
+            if field.name not in ("prefix", "workers", "progress", "executor")
+        )
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
@@ -59,7 +95,9 @@ class Options:
         if self.progress is not None:
             _check_flag("progress", self.progress)
         if not isinstance(self.prefix, str):
-            raise InputTypeError(f"prefix must be text, not {self.prefix!r}.")
+            raise InputTypeError(
+                Option("prefix"), f" must be text, not {self.prefix!r}."
+            )
         check_number("min_span", self.min_span, at_least=0, at_most=1)
         if self.workers is not None:
             check_number("workers", self.workers, at_least=1, whole=True)
@@ -73,39 +111,58 @@ class Options:
             or is_dask_client(self.executor)
         ):
             raise InputTypeError(
-                "executor must be a distributed.Client or a "
+                Option("executor"),
+                " must be a distributed.Client or a "
                 "concurrent.futures.Executor, "
-                f"not {self.executor!r}."
+                f"not {self.executor!r}.",
             )
         self._check_combinations()
 
     def _check_combinations(self) -> None:
         if self.samples is not None and self.method != "rays":
             raise InputError(
-                'samples= goes with method="rays". Other methods take tol=.'
+                Option("samples"),
+                " goes with ",
+                Option("method", "rays"),
+                ". Other methods take ",
+                Option("tol"),
+                ".",
             )
         if self.method in ("sample", "rays") and self.engine == "python":
-            raise InputError('engine="python" is an exact sweep. Use method="exact".')
+            raise InputError(
+                Option("engine", "python"),
+                " is an exact sweep. Use ",
+                Option("method", "exact"),
+                ".",
+            )
         if self.measure == "frechet" and (
             self.method in ("sample", "rays")
             or self.engine == "python"
             or not self.normalize
         ):
             raise InputError(
-                'measure="frechet" is always exact and normalised. '
-                "Drop method=, engine= and normalize=."
+                Option("measure", "frechet"),
+                " is always exact and normalised. Drop ",
+                Option("method"),
+                ", ",
+                Option("engine"),
+                " and ",
+                Option("normalize"),
+                ".",
             )
         if self.leave_one_out and self.reference is not None:
             raise InputError(
-                "leave_one_out=True takes each track out of its own frame, "
-                "so it cannot go with reference=. Drop one of the two."
+                Option("leave_one_out", True),
+                " takes each track out of its own frame, so it cannot go with ",
+                Option("reference"),
+                ". Drop one of the two.",
             )
 
 
 def check_choice(name: str, value: Any, valid: Collection[str]) -> None:
     if not isinstance(value, str) or value not in valid:
         choices = ", ".join(map(repr, valid))
-        raise InputError(f"{name}={value!r} is not known. Use one of: {choices}.")
+        raise InputError(Option(name, value), f" is not known. Use one of: {choices}.")
 
 
 def check_number(
@@ -119,16 +176,16 @@ def check_number(
 ) -> None:
     limits = {"above": above, "of at least": at_least, "of at most": at_most}
     wanted = " and ".join(f"{k} {v:g}" for k, v in limits.items() if math.isfinite(v))
-    message = f"{name} must be a {'whole ' * whole}number {wanted}, not {value!r}."
+    demand = f" must be a {'whole ' * whole}number {wanted}, not {value!r}."
     if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
-        raise InputTypeError(message)
+        raise InputTypeError(Option(name), demand)
     if not (above < float(value) < math.inf and at_least <= float(value) <= at_most):
-        raise InputError(message)
+        raise InputError(Option(name), demand)
 
 
 def _check_flag(name: str, value: Any) -> None:
     if not isinstance(value, bool | np.bool_):
-        raise InputTypeError(f"{name} must be True or False, not {value!r}.")
+        raise InputTypeError(Option(name), f" must be True or False, not {value!r}.")
 
 
 def is_dask_client(executor: Any) -> bool:

@@ -1,7 +1,7 @@
 """Depth for plain planar arrays."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
@@ -9,11 +9,15 @@ from geodepth.core.depths import compute_depths, rescale
 from geodepth.core.methods import Size, choose_methods
 from geodepth.errors import InputError
 from geodepth.frames.arrays import pack_curves, pack_reference
-from geodepth.options import FRAME_ONLY, Options
+from geodepth.options import Options
 from geodepth.parallel.runner import Runner
+from geodepth.signatures import ArrayOptions, shows_options
 
 
-def curve_depth(curves: Any, reference: Any = None, **options: Any) -> np.ndarray:
+@shows_options()
+def curve_depth(
+    curves: Any, reference: Any = None, **options: Unpack[ArrayOptions]
+) -> np.ndarray:
     """Curve stabbing depth of planar curves.
 
     Parameters
@@ -40,7 +44,7 @@ def curve_depth(curves: Any, reference: Any = None, **options: Any) -> np.ndarra
     >>> geodepth.curve_depth([[(0, 0)], [(5, 0)]], rails).round(6)
     array([0.25, 0.  ])
     """
-    checked = Options.of({**options, "reference": reference}, FRAME_ONLY)
+    checked = Options(reference=reference, **options)
     queries, rows, count = pack_curves(curves, "curves")
     others = pack_reference(reference)
     values = np.full(count, np.nan)

@@ -6,45 +6,51 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.outliers import central_tracks, distances_from, usual_distance
-from geodepth.analyses.scored import Scored, score, shapes_frame
-from geodepth.frames.groups import Frame, split
+from geodepth.analyses.outliers import strayings
+from geodepth.analyses.shapes import shapes_frame
+from geodepth.core.ranking import Ranked
 from geodepth.frames.packing import unpack
-from geodepth.options import Options, check_number
+from geodepth.frames.study import Study
+from geodepth.options import check_number
 from geodepth.parallel.runner import Runner
 
+DEFAULT_FRACTION = 0.5
 _DETAIL = 0.01  # of the closing radius
 _TRACKS_PER_BATCH = 50
 
 
-def central_region(frame: Frame, fraction: float, options: Options) -> GeoDataFrame:
+def central_region(study: Study, fraction: float = DEFAULT_FRACTION) -> GeoDataFrame:
+    found = [
+        (group, region, {"fraction": fraction, "n_tracks": count})
+        for (region, count), group in zip(corridors(study, fraction), study.groups)
+    ]
+    return shapes_frame(study.frame, found, ["fraction", "n_tracks"])
+
+
+def corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, int]]:
+    """Each group's, in its plane, with the number of tracks that it holds."""
     check_number("fraction", fraction, above=0, at_most=1)
-    groups, found = split(frame, options), []
-    with Runner(options) as runner:
-        for group, scored in zip(groups, score(groups, options, runner)):
-            region, count = corridor(scored, fraction, options.min_span, runner)
-            found.append((group, region, {"fraction": fraction, "n_tracks": count}))
-    return shapes_frame(frame, found, ["fraction", "n_tracks"])
+    return [
+        _corridor(ranked, fraction, straying.usual, study.runner)
+        for ranked, straying in zip(study.ranked(), strayings(study))
+    ]
 
 
-def corridor(
-    scored: Scored, fraction: float, min_span: float, runner: Runner
+def _corridor(
+    ranked: Ranked, fraction: float, usual: float, runner: Runner
 ) -> tuple[shapely.Geometry, int]:
     """The deepest tracks with the gaps between them closed, and their number.
 
     A gap is closed if a disc, sized by how far tracks stray, does not fit in it.
     So the region follows bends, and leaves an island that the tracks pass round.
     """
-    chosen = scored.deepest_first()[
-        : math.ceil(fraction * scored.curves.size - 1e-9) or 1
-    ]
-    distances = distances_from(central_tracks(scored, min_span), scored, runner)
+    count = math.ceil(fraction * ranked.curves.size - 1e-9) or 1
+    chosen = ranked.deepest_first()[:count]
     crowding = np.clip(3 / math.sqrt(len(chosen)), 0.25, 1)  # more tracks, smaller gaps
-    radius = crowding * usual_distance(distances, scored, min_span)
-    radius = radius or 1e-3 * math.dist(*scored.curves.corners()) or 1.0
+    radius = crowding * usual or 1e-3 * math.dist(*ranked.curves.corners()) or 1.0
 
     # The shallowest come first: they outline the region, and most others lie inside.
-    waiting = unpack(scored.curves.take(chosen[::-1]))
+    waiting = unpack(ranked.curves.take(chosen[::-1]))
     swollen = region = shapely.Polygon()
     while len(waiting):
         batch, waiting = waiting[:_TRACKS_PER_BATCH], waiting[_TRACKS_PER_BATCH:]

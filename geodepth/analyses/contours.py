@@ -11,10 +11,10 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.field import box_around, point_depths
-from geodepth.analyses.scored import shapes_frame
+from geodepth.analyses.shapes import shapes_frame
 from geodepth.core.curves import Curves
-from geodepth.errors import InputError
-from geodepth.frames.groups import Frame, split
+from geodepth.errors import InputError, Option
+from geodepth.frames.study import Study, once
 from geodepth.options import Options, check_number
 from geodepth.parallel.runner import Runner
 
@@ -22,49 +22,65 @@ DEFAULT_LEVELS = 5
 _FIRST_NODES, _REFINEMENTS = 65, 2  # a side; 257 in the end
 
 
-def contours(frame: Frame, levels: Any, options: Options) -> GeoDataFrame:
-    levels = checked_levels(levels, options)
-    with Runner(options) as runner:
-        found = [
-            (group, shape, {"level": level})
-            for group in split(frame, options)
-            for level, shape in depth_regions(group.curves, levels, options, runner)
-        ]
-    return shapes_frame(frame, found, ["level"])
+Region = tuple[float, shapely.Geometry]  # a level, and where it is at least that deep
 
 
-def checked_levels(levels: Any, options: Options) -> int | list[float]:
+def contours(study: Study, levels: Any = DEFAULT_LEVELS) -> GeoDataFrame:
+    found = [
+        (group, shape, {"level": level})
+        for regions, group in zip(depth_regions(study, levels), study.groups)
+        for level, shape in regions
+    ]
+    return shapes_frame(study.frame, found, ["level"])
+
+
+def depth_regions(study: Study, levels: Any) -> list[list[Region]]:
+    """Each group's, in its plane, from the widest in."""
+    return _regions_by_group(study, _checked(levels, study.options))
+
+
+@once
+def _regions_by_group(
+    study: Study, levels: int | tuple[float, ...]
+) -> list[list[Region]]:
+    return [
+        _regions(group.population, levels, study.options, study.runner)
+        for group in study.groups
+    ]
+
+
+def _checked(levels: Any, options: Options) -> int | tuple[float, ...]:
     if isinstance(levels, Integral):
         check_number("levels", levels, at_least=1, at_most=100, whole=True)
         return int(levels)
     values = list(levels) if np.iterable(levels) else [levels]
     if not values:
-        raise InputError("levels is empty. Give a count, or depths such as [0.1, 0.2].")
+        raise InputError(
+            Option("levels"), " is empty. Give a count, or depths such as [0.1, 0.2]."
+        )
     for value in values:
         check_number(
-            "Each level", value, above=0, at_most=1 if options.normalize else np.inf
+            "levels", value, above=0, at_most=1 if options.normalize else np.inf
         )
-    return sorted({float(value) for value in values})
+    return tuple(sorted({float(value) for value in values}))
 
 
-def depth_regions(
-    tracks: Curves, levels: int | list[float], options: Options, runner: Runner
-) -> list[tuple[float, shapely.Geometry]]:
-    """Each level, with the region at least that deep."""
+def _regions(
+    tracks: Curves, wanted: int | tuple[float, ...], options: Options, runner: Runner
+) -> list[Region]:
     box, scale = box_around(tracks), 1 if options.normalize else tracks.size
 
     def depths(points: np.ndarray) -> np.ndarray:
         return point_depths(points, tracks, options, runner).value * scale
 
     grid = depths(box.nodes(_FIRST_NODES).reshape(-1, 2)).reshape(_FIRST_NODES, -1)
-    if isinstance(levels, int):
-        levels = _even_levels(levels, grid.max())
+    levels = _even_levels(wanted, grid.max()) if isinstance(wanted, int) else [*wanted]
     for _ in range(_REFINEMENTS):
         grid = _doubled(grid)
-        wanted = _near_a_contour(grid, levels)
-        wanted[::2, ::2] = False
-        if wanted.any():
-            grid[wanted] = depths(box.nodes(len(grid))[wanted])
+        is_new = _near_a_contour(grid, levels)
+        is_new[::2, ::2] = False
+        if is_new.any():
+            grid[is_new] = depths(box.nodes(len(grid))[is_new])
 
     generator = contourpy.contour_generator(z=grid, fill_type="OuterOffset")
     regions = []

@@ -11,10 +11,10 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.field import COARSE_TOL, box_around, point_depths
-from geodepth.analyses.scored import shapes_frame
+from geodepth.analyses.shapes import shapes_frame
 from geodepth.core.curves import Curves
 from geodepth.core.depths import Depths, rescale
-from geodepth.frames.groups import Frame, split
+from geodepth.frames.study import Study
 from geodepth.options import Options
 from geodepth.parallel.runner import Runner
 
@@ -25,14 +25,15 @@ _ROUNDS = 6
 _NEAREST_STEPS = 24
 
 
-def deepest_point(frame: Frame, options: Options) -> GeoDataFrame:
+def deepest_point(study: Study) -> GeoDataFrame:
+    options = study.options
     found, names = [], [options.prefix + "depth", options.prefix + "depth_err"]
-    with Runner(options) as runner:
-        for group in split(frame, options):
-            point, depths = search(group.curves, options, runner)
-            value, error, _ = rescale(depths, group.curves.size, options)
-            found.append((group, point, dict(zip(names, (value[0], error[0])))))
-    return shapes_frame(frame, found, names)
+    for group in study.groups:
+        point, depths = search(group.curves, options, study.runner)
+        scaled = rescale(depths, group.curves.size, options)
+        values = scaled.value[0], scaled.error[0]
+        found.append((group, point, dict(zip(names, values))))
+    return shapes_frame(study.frame, found, names)
 
 
 def search(
@@ -44,9 +45,8 @@ def search(
     points = np.vstack(
         [box.nodes(_FIRST_NODES).reshape(-1, 2), _likely_vertices(tracks)]
     )
-    settings = dataclasses.replace(
-        options, tol=max(options.tol, COARSE_TOL)
-    )  # at first
+    # The first round has many points, and only has to pick the leaders.
+    settings = dataclasses.replace(options, tol=max(options.tol, COARSE_TOL))
     for _ in range(_ROUNDS):
         depth = point_depths(points, tracks, settings, runner).value
         settings = options

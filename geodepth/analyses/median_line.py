@@ -12,11 +12,11 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.scored import Scored, in_group, score, shapes_frame
+from geodepth.analyses.shapes import shapes_frame
 from geodepth.core.curves import Curves
-from geodepth.errors import warn
-from geodepth.frames.groups import Frame, split
-from geodepth.options import Options
+from geodepth.core.ranking import Ranked
+from geodepth.errors import Option, warn
+from geodepth.frames.study import Study, once
 from geodepth.parallel.runner import Runner
 
 _ROUNDS = 8
@@ -36,38 +36,39 @@ class MedianLine(NamedTuple):
     voters: int
 
 
-def median_line(frame: Frame, options: Options) -> GeoDataFrame:
-    groups, found = split(frame, options), []
-    with Runner(options) as runner:
-        for group, scored in zip(groups, score(groups, options, runner)):
-            line = fit_median_line(scored, options.min_span, runner)
-            shape = shapely.LineString(line.xy)
-            span = shapely.minimum_bounding_radius(
-                shapely.LineString(line.xy - line.xy[0])
+def median_line(study: Study) -> GeoDataFrame:
+    found = []
+    for group, line in zip(study.groups, median_lines(study)):
+        span = shapely.minimum_bounding_radius(shapely.LineString(line.xy - line.xy[0]))
+        if line.spread >= _FAR * span or line.wandering > _AIMLESS:
+            warn(
+                f"The tracks{group.in_words()} follow no common route, so their "
+                "median line means little. Separate the routes with ",
+                Option("by"),
+                ", or describe a home range with contours().",
             )
-            if line.spread >= _FAR * span or line.wandering > _AIMLESS:
-                warn(
-                    f"The tracks{in_group(group)} follow no common route, so their "
-                    "median line means little. Separate the routes with by=, or "
-                    "describe a home range with contours()."
-                )
-            found.append(
-                (group, shape, {"n_tracks": line.voters, "spread": line.spread})
-            )
-    return shapes_frame(frame, found, ["n_tracks", "spread"])
+        values = {"n_tracks": line.voters, "spread": line.spread}
+        found.append((group, shapely.LineString(line.xy), values))
+    return shapes_frame(study.frame, found, ["n_tracks", "spread"])
 
 
-def fit_median_line(scored: Scored, min_span: float, runner: Runner) -> MedianLine:
-    order = scored.deepest_first()
+@once
+def median_lines(study: Study) -> list[MedianLine]:
+    """Each group's, in its plane."""
+    return [_fit(own, study.options.min_span, study.runner) for own in study.ranked()]
+
+
+def _fit(ranked: Ranked, min_span: float, runner: Runner) -> MedianLine:
+    order = ranked.deepest_first()
     # Against the upper quartile, so that a crowd of fragments cannot set the route.
-    is_long = scored.span[order] >= min_span * np.quantile(scored.span, 0.75)
+    is_long = ranked.span[order] >= min_span * np.quantile(ranked.span, 0.75)
     first = order[is_long][0]
-    if scored.span[first] == 0:
-        first = scored.span.argmax()
-    order = order[scored.span[order] >= _SHORTEST_VOTER * scored.span[first]]
-    voters = scored.curves.take(order[:: math.ceil(len(order) / _MOST_VOTERS)])
-    line, spread, wandering = scored.curves.between(first, first + 1).xy, 0.0, 1.0
-    if scored.span[first] == 0 or voters.size == 1:
+    if ranked.span[first] == 0:
+        first = ranked.span.argmax()
+    order = order[ranked.span[order] >= _SHORTEST_VOTER * ranked.span[first]]
+    voters = ranked.curves.take(order[:: math.ceil(len(order) / _MOST_VOTERS)])
+    line, spread, wandering = ranked.curves.between(first, first + 1).xy, 0.0, 1.0
+    if ranked.span[first] == 0 or voters.size == 1:
         return MedianLine(
             line if len(line) > 1 else line[[0, 0]], spread, 1.0, voters.size
         )

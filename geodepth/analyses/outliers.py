@@ -5,14 +5,17 @@ at the edge of a bundle as far outside it. So depth only picks the central track
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.scored import Scored, score
-from geodepth.frames.groups import Frame, Group, split
-from geodepth.frames.ranking import as_frame, refuse_to_overwrite
-from geodepth.options import Options, check_number
+from geodepth.core.curves import Curves
+from geodepth.core.ranking import Ranked
+from geodepth.frames.columns import as_frame, numbers_of, refuse_to_overwrite
+from geodepth.frames.seals import was_sealed
+from geodepth.frames.study import Study, once
+from geodepth.options import check_number
 from geodepth.parallel.runner import Runner
 
 DEFAULT_THRESHOLD = 3.2
@@ -20,56 +23,79 @@ _MOST_CENTRAL = 40
 _LEAST_USUAL = 1e-3  # of the span; for when most tracks are copies of one
 
 
-def outliers(frame: Frame, threshold: float, options: Options) -> GeoDataFrame:
+def outliers(study: Study, threshold: float = DEFAULT_THRESHOLD) -> GeoDataFrame:
     check_number("threshold", threshold, above=0)
-    names = [options.prefix + "outlying", options.prefix + "is_outlier"]
-    if not set(names) <= set(getattr(frame, "columns", ())):
-        refuse_to_overwrite(frame, names)
-    groups, scores = split(frame, options), np.full(len(frame), np.nan)
-    with Runner(options) as runner:
-        for group, scored in zip(groups, score(groups, options, runner)):
-            scores[group.tracks.rows] = outlyingness(group, scored, options, runner)
-    result = as_frame(frame)
+    names = [study.options.prefix + name for name in ("outlying", "is_outlier")]
+    if not set(names) <= set(getattr(study.frame, "columns", ())):
+        refuse_to_overwrite(study.frame, names)
+    result, scores = as_frame(study.frame), outlyingness(study)
     result[names[0]], result[names[1]] = scores, scores > threshold
+    study.seals().stamp(result, "outlying", study.population().is_exact())
     return result
 
 
-def outlyingness(
-    group: Group, scored: Scored, options: Options, runner: Runner
-) -> np.ndarray:
-    """How far each track strays, as a multiple of how far the median track does."""
-    from geodepth.core.nearness.straying import straying
+def outlier_flags(study: Study, threshold: float | None) -> np.ndarray:
+    """Without a threshold, the frame's own flags if they are for these tracks."""
+    prefix = _prefix_of_flags(study) if threshold is None else None
+    if prefix is not None and prefix + "is_outlier" in study.frame:
+        return numbers_of(study.frame[prefix + "is_outlier"]) == 1
+    return outlyingness(study) > (threshold or DEFAULT_THRESHOLD)
 
-    central = central_tracks(scored, options.min_span)
-    distances = distances_from(central, scored, runner)
-    usual = usual_distance(distances, scored, options.min_span)
-    if group.reference is not None:
-        outsiders = np.full(group.curves.size, -1)
-        distances = straying(
-            group.curves, scored.curves.take(central), outsiders, runner
+
+def _prefix_of_flags(study: Study) -> str | None:
+    """Our flags go with their scores. The user's have none, and go with the ranks."""
+    scored, ranked = map(study.stored_prefix, ("outlying", "depth_rank"))
+    if scored is not None or ranked is None:
+        return scored
+    scores = ranked + "outlying"
+    return None if scores in study.frame or was_sealed(study.frame, scores) else ranked
+
+
+@once
+def outlyingness(study: Study) -> np.ndarray:
+    """How far each row strays, as a multiple of how far the median track does."""
+    from geodepth.core.nearness.straying import straying  # loads numba
+
+    if (stored := study.stored("outlying")) is not None:
+        return stored
+    scores = []
+    for group, (central, distances, usual) in zip(
+        study.groups, strayings(study.population())
+    ):
+        if group.reference is not None:
+            outsiders = np.full(group.curves.size, -1)
+            distances = straying(group.curves, central, outsiders, study.runner)
+        scores.append(
+            distances / usual if usual else np.where(distances > 0, np.inf, 0.0)
         )
-    if usual == 0:
-        return np.where(distances > 0, np.inf, 0.0)
-    return distances / usual
+    return study.by_row(scores)
 
 
-def central_tracks(scored: Scored, min_span: float) -> np.ndarray:
-    """The deeper half of the tracks that span the route, or an even sample of them."""
-    spanning = scored.spanning(min_span)
-    deeper = spanning[: max(math.ceil(len(spanning) / 2), 2)]
-    return deeper[:: math.ceil(len(deeper) / _MOST_CENTRAL)]
+class Straying(NamedTuple):
+    """How far the tracks of a group lie from its central ones."""
+
+    central: Curves
+    distances: np.ndarray
+    usual: float
 
 
-def distances_from(central: np.ndarray, scored: Scored, runner: Runner) -> np.ndarray:
+@once
+def strayings(study: Study) -> list[Straying]:
+    return [_straying_of(ranked, study.runner) for ranked in study.ranked()]
+
+
+def _straying_of(ranked: Ranked, runner: Runner) -> Straying:
     from geodepth.core.nearness.straying import straying
 
-    places = np.full(scored.curves.size, -1)
-    places[central] = np.arange(len(central))
-    return straying(scored.curves, scored.curves.take(central), places, runner)
-
-
-def usual_distance(distances: np.ndarray, scored: Scored, min_span: float) -> float:
-    """Among the tracks that span the route, since a fragment has less room to stray."""
-    spanning = scored.spanning(min_span)
-    least = _LEAST_USUAL * np.median(scored.span[spanning])
-    return float(max(np.median(distances[spanning]), least))
+    # The deeper half of the tracks that span the route, or an even sample of them.
+    spanning = ranked.spanning()
+    deeper = spanning[: max(math.ceil(len(spanning) / 2), 2)]
+    chosen = deeper[:: math.ceil(len(deeper) / _MOST_CENTRAL)]
+    central, places = ranked.curves.take(chosen), np.full(ranked.curves.size, -1)
+    places[chosen] = np.arange(len(chosen))
+    distances = straying(ranked.curves, central, places, runner)
+    # Fragments have less room to stray, so they do not say what is usual.
+    least = _LEAST_USUAL * np.median(ranked.span[spanning])
+    return Straying(
+        central, distances, float(max(np.median(distances[spanning]), least))
+    )

@@ -1,21 +1,17 @@
 """The `geodepth` command."""
 
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from geodepth.cli import commands
-from geodepth.cli.arguments import OPTION_NAMES, build_parser
+from geodepth.cli.arguments import as_flag, build_parser
 from geodepth.cli.report import printable
-from geodepth.errors import GeoDepthError
+from geodepth.errors import GeoDepthError, Message
 
 _INTERRUPTED = 130
-_KEYWORD = re.compile(
-    rf"""\b({"|".join(OPTION_NAMES)})=(['"][^'"]*['"]|\[.*?\]|True|False)?"""
-)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # the reader, such as `head`, has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except (GeoDepthError, OSError) as error:
-            _say(f"error: {error}")
+            _say("error: ", error)
             return 1
         except MemoryError:
             _say("error: out of memory. Rank fewer tracks at once, or use --scheduler.")
@@ -40,23 +36,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    _say(f"warning: {message}")
+    _say("warning: ", message)
 
 
-def _say(message: str) -> None:
-    """One line, with Python's keywords spelled as flags."""
-    line = _KEYWORD.sub(_as_flag, " ".join(message.split()))
-    if re.search(r"\bplane\b|projected", line):  # these concern the other `crs=`
-        line = line.replace("--crs", "--plane")
-    print("geodepth:", printable(line), file=sys.stderr)
-
-
-def _as_flag(match: re.Match[str]) -> str:
-    flag, value = match[1].replace("_", "-"), match[2] or ""
-    if value in ("True", "False"):
-        return f"--{flag}" if value == "True" else f"--no-{flag}"
-    if value.startswith("["):
-        return " ".join(
-            f"--{flag} {name or repr('')}" for name in value[1:-1].split(", ")
-        )
-    return f"--{flag} {value}".strip()
+def _say(label: str, message: object = "") -> None:
+    """One line, with options spelled as flags."""
+    parts = message.parts if isinstance(message, Message) else (str(message),)
+    text = "".join(part if isinstance(part, str) else as_flag(part) for part in parts)
+    print("geodepth:", printable(" ".join((label + text).split())), file=sys.stderr)

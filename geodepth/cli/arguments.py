@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from geodepth import __version__
 from geodepth.analyses.outliers import DEFAULT_THRESHOLD
+from geodepth.errors import Option, literal
 from geodepth.options import ENGINES, MEASURES, METHODS
 from geodepth.plots.figure import KINDS
 
@@ -39,7 +40,6 @@ DEPTH = (
     "workers",
     "progress",
 )
-OPTION_NAMES = (*READING, *DEPTH, "threshold", "levels", "kind")
 _COMMANDS = {
     "rank": "add depth, rank and median columns",
     "outliers": "flag the tracks that stray from the central ones",
@@ -201,3 +201,14 @@ def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, An
             value = [column for column in value if column]
         keywords["crs" if name == "plane" else name] = value
     return keywords
+
+
+def as_flag(option: Option) -> str:
+    """An option that a message names, as it would be typed here."""
+    name, value = (option.flag or option.name).replace("_", "-"), option.value
+    if value is ... or value is True:
+        return f"--{name}"
+    if value is False:
+        return f"--no-{name}"
+    values = value if isinstance(value, list) else [value]
+    return " ".join(f"--{name} {literal(one)}" for one in values or [""])

@@ -1,19 +1,24 @@
 """The subcommands: check the targets, read, compute, print and write."""
 
-import warnings
 from argparse import Namespace
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from geopandas import GeoDataFrame
 
+from geodepth.analyses.contours import contours
+from geodepth.analyses.field import COARSE_TOL
+from geodepth.analyses.median_line import median_line
+from geodepth.analyses.outliers import outliers
+from geodepth.analyses.ranking import rank
 from geodepth.cli import report
 from geodepth.cli.arguments import DEPTH, READING, given
 from geodepth.cli.pictures import check_picture, save_picture
-from geodepth.errors import GeoDepthWarning, InputError, import_extra
+from geodepth.errors import InputError, import_extra
 from geodepth.files.reading import read_tracks
 from geodepth.files.writing import check_output, write_tracks
-from geodepth.frames.ranking import rank
+from geodepth.frames.study import Study
 from geodepth.options import Options
 
 _PICTURES = {
@@ -26,7 +31,7 @@ _PICTURES = {
 
 def run(arguments: Namespace) -> None:
     options, reading = given(arguments, DEPTH), given(arguments, READING)
-    Options.of(options)
+    Options(**options)
     if getattr(arguments, "scheduler", None):
         import_extra("distributed", "dask")
         import_extra("geodepth.cli.on_dask", "dask").rank_folder(arguments, options)
@@ -43,13 +48,23 @@ def run(arguments: Namespace) -> None:
     tracks = read_tracks(arguments.input, **reading)
     if "reference" in options:
         options["reference"] = read_tracks(options["reference"], **reading)
-    options |= given(arguments, ("threshold", "levels"))
-    result, lines = _compute(arguments.command, tracks, options)
-    if arguments.output:
-        write_tracks(result, arguments.output)
-    report.show([f"Tracks      {len(tracks):,}", *lines])
-    if arguments.plot:
-        _draw(arguments, kind, tracks, result, options)
+    own = given(arguments, ("threshold", "levels"))
+    if arguments.command == "contours":
+        options.setdefault("tol", COARSE_TOL)
+    with Study(tracks, Options(**options), reuse=False) as study:
+        result, lines = _compute(arguments.command, study, own)
+        study.runner.end_progress()
+        if arguments.output:
+            write_tracks(result, arguments.output)
+        report.show([f"Tracks      {len(tracks):,}", *lines])
+        if arguments.plot:
+            is_coarser = kind == "contours" and "tol" not in options
+            drawn = (
+                study.derived(tracks, study.groups, tol=COARSE_TOL)
+                if is_coarser
+                else study
+            )
+            save_picture(drawn, arguments.plot, kind, own)
     report.show(f"Wrote {path}" for path in (arguments.output, arguments.plot) if path)
 
 
@@ -63,46 +78,15 @@ def _spare_the_input(output: Path, inputs: list[str]) -> None:
 
 
 def _compute(
-    command: str, tracks: GeoDataFrame, options: dict[str, Any]
-) -> tuple[GeoDataFrame, list[str]]:
-    prefix = options.get("prefix", "")
+    command: str, study: Study, own: dict[str, Any]
+) -> tuple[GeoDataFrame, Iterable[str]]:
+    """The result, and the lines that report it."""
+    by, prefix = study.options.by, study.options.prefix
     if command == "rank":
-        ranked, groups, methods = rank(tracks, Options.of(options))
-        planes = [group.plane for group in groups]
-        return ranked, list(
-            report.ranking(ranked, planes, methods, options.get("by"), prefix)
-        )
-    result = getattr(tracks.curvedepth, command.replace("-", "_"))(**options)
-    lines = (
-        report.outliers(result, prefix)
-        if command == "outliers"
-        else report.shapes(result)
-    )
-    return result, list(lines)
-
-
-def _draw(
-    arguments: Namespace,
-    kind: str,
-    tracks: GeoDataFrame,
-    result: GeoDataFrame,
-    options: dict[str, Any],
-) -> None:
-    if (
-        arguments.command == "rank"
-        and kind in ("depth", "boxplot")
-        and "reference" not in options
-    ):
-        # These two need only the columns that are there already.
-        options = {
-            name: options[name]
-            for name in ("by", "prefix", "workers")
-            if name in options
-        }
-    has_rows = arguments.command in ("rank", "outliers")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", GeoDepthWarning)  # all were given once before
-        lines = result if kind == "line" else None
-        save_picture(
-            result if has_rows else tracks, arguments.plot, kind, options, lines
-        )
+        ranked, planes = rank(study), [group.plane for group in study.groups]
+        return ranked, report.ranking(ranked, planes, study.methods(), by, prefix)
+    if command == "outliers":
+        flagged = outliers(study, **own)
+        return flagged, report.outliers(flagged, prefix)
+    shapes = contours(study, **own) if command == "contours" else median_line(study)
+    return shapes, report.shapes(shapes)

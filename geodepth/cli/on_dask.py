@@ -43,7 +43,7 @@ def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
     by, prefix = options.get("by"), options.get("prefix", "")
 
     with _connect(arguments.scheduler):
-        ranked, planes, methods, count = rank(tracks, Options.of(options))
+        ranked, planes, methods, count = rank(tracks, Options(**options))
         notable = ranked.map_partitions(
             _notable, by, prefix, meta=ranked._meta
         ).compute()

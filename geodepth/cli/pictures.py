@@ -3,13 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from geopandas import GeoDataFrame
-
 from geodepth.errors import InputError, import_extra
 from geodepth.files.writing.staging import check_target, staged
-from geodepth.frames.groups import split
-from geodepth.options import Options
-from geodepth.plots.scene import canvas_for
+from geodepth.frames.study import Study
+from geodepth.plots.figure import plot
+from geodepth.plots.web_map import explore
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
@@ -26,31 +24,18 @@ def check_picture(path: Path, kind: str, overwrite: bool) -> None:
             )
 
 
-def save_picture(
-    tracks: GeoDataFrame,
-    path: Path,
-    kind: str,
-    options: dict[str, Any],
-    lines: Any = None,
-) -> None:
-    """`lines` are median lines, to draw over the tracks."""
+def save_picture(study: Study, path: Path, kind: str, own: dict[str, Any]) -> None:
+    """`kind` is one of `plot`'s, or "line" for median lines over the tracks."""
     if path.suffix.lower() == ".html":
-        web_map = tracks.curvedepth.explore(**options)
+        web_map = explore(study)
         with staged(path) as draft:
             web_map.save(draft)
         return
-    ax = tracks.curvedepth.plot("depth" if lines is not None else kind, **options)
-    if lines is not None:
-        _draw_over(ax, tracks, lines)
+    ax = plot(study, "depth" if kind == "line" else kind, **own)
+    if kind == "line":
+        from geodepth.plots.kinds import draw_median_lines
+
+        draw_median_lines(ax, study)
     with staged(path) as draft:
         ax.figure.savefig(draft, dpi=200, bbox_inches="tight")
     import_extra("matplotlib.pyplot", "plot").close(ax.figure)
-
-
-def _draw_over(ax: Any, tracks: GeoDataFrame, lines: GeoDataFrame) -> None:
-    from geodepth.plots import style
-
-    canvas = canvas_for(split(tracks, Options()))
-    for group in split(lines, Options()):
-        style.draw_highlight(ax, canvas.curves(group), "black", "Median line")
-    style.add_legend(ax)

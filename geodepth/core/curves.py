@@ -100,6 +100,11 @@ def from_points(xy: np.ndarray) -> Curves:
     return Curves(np.ascontiguousarray(xy, dtype=float), starts, starts)
 
 
+def from_line(xy: np.ndarray) -> Curves:
+    """One track through the points."""
+    return Curves(xy, np.array([0, len(xy)]), np.arange(2))
+
+
 def concatenate(many: list[Curves]) -> Curves:
     """All the tracks, in order."""
     return Curves(

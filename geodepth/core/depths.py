@@ -15,7 +15,6 @@ from geodepth.core.methods import (
     sizes_of,
 )
 from geodepth.core.nearness.frechet import frechet_depths
-from geodepth.errors import warn
 from geodepth.options import Options
 from geodepth.parallel.runner import Runner
 
@@ -26,6 +25,7 @@ class Depths(NamedTuple):
     value: np.ndarray
     error: np.ndarray
     method: str
+    is_unsettled: bool = False  # settling the deepest was tried, and given up
 
 
 Job = tuple[Curves, Curves | None]  # with no reference, the queries are their own
@@ -122,12 +122,7 @@ def settle_contenders(
                 seconds[error == 0].sum() + seconds[chosen].sum()
                 > _MOST_SETTLING_SECONDS
             ):
-                warn(
-                    "Telling the deepest tracks apart exactly would take minutes, so "
-                    "is_median and is_typical may change with the seed. "
-                    'method="exact" settles them.'
-                )
-                return Depths(value, error, depths.method)
+                return Depths(value, error, depths.method, is_unsettled=True)
             value[chosen], error[chosen] = exact.of(chosen), 0
             batch *= 2
     return Depths(value, error, depths.method)

@@ -1,26 +1,33 @@
-"""How kernels are compiled and cached.
+"""How kernels are compiled.
 
 Kernels are serial and release the GIL; a thread pool runs them. They never allocate,
 so reference counting is off: its atomic operations would cost more than the geometry.
 """
 
-import contextlib
-import functools
-import hashlib
-import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
+
+from geodepth.core.kernel_cache import compile_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array, whose fields are attributes
 
-_SHARED = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INTERNAL = {**_SHARED, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+def _if_known(**private: bool) -> dict[str, bool]:
+    """numba's undocumented options only save time, so those that it drops can go."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {k: v for k, v in private.items() if hasattr(CPUTargetOptions, k)}
+
+
+_ENTRY = {"nogil": True, "error_model": "numpy"}
+_ENTRY |= _if_known(_nrt=False, no_cfunc_wrapper=True)
+_INTERNAL = _ENTRY | _if_known(no_cpython_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
@@ -35,44 +42,7 @@ def inlined(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep the machine code on disk."""
-    compiled = numba.njit(no_cfunc_wrapper=True, **_SHARED)(function)
-    try:
-        compiled._cache = _Cache(function)
-    except RuntimeError:  # no writable folder: compile in every process
-        compiled._cache.load_overload = lambda *_: _announce_compilation()
-    return cast(Function, compiled)
-
-
-class _Cache(FunctionCache):
-    """numba's cache, made to notice changes to callees in other files."""
-
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), _source_digest())
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        found = super().load_overload(signature, target_context)
-        if found is None:
-            _announce_compilation()
-        return found
-
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk must not cost the result
-            super().save_overload(signature, data)
-
-
-@functools.cache
-def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-
-
-@functools.cache
-def _announce_compilation() -> None:
-    print(
-        "geodepth: compiling for this machine (first use only, up to half a minute)",
-        file=sys.stderr,
-        flush=True,
-    )
+    return cast(Function, compile_cached(function, _ENTRY))
 
 
 @intrinsic

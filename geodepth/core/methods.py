@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from geodepth.core.curves import Curves
-from geodepth.errors import InputError, warn
+from geodepth.errors import InputError, Option, warn
 from geodepth.options import Options
 
 LEAST_TOL = 1e-4
@@ -84,8 +84,10 @@ def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]
         and options.tol < LEAST_TOL
     ):
         raise InputError(
-            f"tol={options.tol:g} is out of reach of sampling, which stops at "
-            f'{LEAST_TOL:g}. Use method="exact".'
+            Option("tol", options.tol),
+            f" is out of reach of sampling, which stops at {LEAST_TOL:g}. Use ",
+            Option("method", "exact"),
+            ".",
         )
     costs = [_seconds(queries, reference, options) for queries, reference in jobs]
     if options.method != "auto" or not _may_sample(options):
@@ -100,8 +102,9 @@ def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]
     )
     if total > _AN_HOUR_ON_TWO_CORES:
         warn(
-            f"This will take about {total / 3600:,.0f} hours of CPU. "
-            'method="sample", with the default engine, measure and tol, is far faster.'
+            f"This will take about {total / 3600:,.0f} hours of CPU. ",
+            Option("method", "sample"),
+            ", with the default engine, measure and tol, is far faster.",
         )
     return methods
 

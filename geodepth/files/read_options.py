@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from geodepth.errors import InputError, InputTypeError, warn
+from geodepth.errors import InputError, InputTypeError, Option, Phrase, warn
 from geodepth.frames.plane import looks_like_degrees, parse_crs
 from geodepth.options import check_number
 
@@ -26,15 +26,20 @@ class Report:
     """Collects what a read dropped or assumed, for one warning at its end."""
 
     dropped: Counter[str] = field(default_factory=Counter)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[tuple[Phrase, ...]] = field(default_factory=list)
+
+    def remark(self, *parts: Phrase) -> None:
+        if parts not in self.remarks:
+            self.remarks.append(parts)
 
     def warn(self) -> None:
         counts = [
             f"{what} ({count:,})" for what, count in self.dropped.items() if count
         ]
-        sentences = [f"Dropped {', '.join(counts)}."] if counts else []
-        if sentences or self.remarks:
-            warn(" ".join(sentences + list(dict.fromkeys(self.remarks))))
+        dropped = [(f"Dropped {', '.join(counts)}.",)] if counts else []
+        parts = [part for one in (*dropped, *self.remarks) for part in (" ", *one)]
+        if parts:
+            warn(*parts[1:])
 
 
 @dataclass
@@ -57,22 +62,23 @@ class Settings:
         if self.id is not None:
             self.id = list(self.id) if isinstance(self.id, list | tuple) else [self.id]
         if (self.x is None) != (self.y is None):
-            raise InputError("Give x= and y= together.")
+            raise InputError("Give ", Option("x"), " and ", Option("y"), " together.")
         if self.crs is not None and not self.is_planar:
-            self.crs = parse_crs(self.crs)
+            self.crs = parse_crs(self.crs, Option("crs"))
         if self.max_gap is not None:
             self.max_gap = _duration(self.max_gap)
         if self.max_speed is not None:
             check_number("max_speed", self.max_speed, above=0)
         if self.dayfirst not in (None, True, False):
             raise InputTypeError(
-                f"dayfirst must be True or False, not {self.dayfirst!r}."
+                Option("dayfirst"), f" must be True or False, not {self.dayfirst!r}."
             )
         try:
             codecs.lookup(self.encoding or "utf-8")
         except (LookupError, TypeError) as error:
             raise InputError(
-                f"encoding={self.encoding!r} is not known. Try 'cp1252' or 'shift_jis'."
+                Option("encoding", self.encoding),
+                " is not known. Try 'cp1252' or 'shift_jis'.",
             ) from error
 
     @property
@@ -95,21 +101,25 @@ class Settings:
         if declared.is_geographic == looks_like_degrees(
             table.total_bounds.reshape(2, 2)
         ):
-            self.report.remarks.append(
-                f"The file says {declared.name!r}; crs= relabelled its coordinates "
-                "without converting them."
+            self.report.remark(
+                f"The file says {declared.name!r}; ",
+                Option("crs"),
+                " relabelled its coordinates without converting them.",
             )
         return crs
 
 
 def _duration(value: Any) -> pd.Timedelta:
-    message = f"max_gap must be a duration with a unit, such as '4h', not {value!r}."
+    wrong = InputError(
+        Option("max_gap"),
+        f" must be a duration with a unit, such as '4h', not {value!r}.",
+    )
     if isinstance(value, Real) or str(value).replace(".", "").strip().isdigit():
-        raise InputError(message)
+        raise wrong
     try:
         duration = pd.Timedelta(value)
     except (ValueError, TypeError) as error:
-        raise InputError(message) from error
+        raise wrong from error
     if not duration > pd.Timedelta(0):
-        raise InputError(message)
+        raise wrong
     return duration

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from geodepth.errors import InputError, InputTypeError
+from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.files.fixes.assembly import assemble, index_as_columns
 from geodepth.files.fixes.column_roles import (
     by_plain_name,
@@ -167,7 +167,9 @@ def _stacked(tables: list[Any]) -> Any:
 
 def _in_crs_of(first: GeoDataFrame, table: GeoDataFrame) -> GeoDataFrame:
     if (first.crs is None) != (table.crs is None):
-        raise InputError("Some of the files name no CRS. Give it with crs=.")
+        raise InputError(
+            "Some of the files name no CRS. Give it with ", Option("crs"), "."
+        )
     if table.active_geometry_name != first.active_geometry_name:
         table = table.rename_geometry(first.active_geometry_name)
     return table if table.crs == first.crs else table.to_crs(first.crs)

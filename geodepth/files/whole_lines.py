@@ -8,7 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 from geopandas.array import from_shapely
 
-from geodepth.errors import InputError
+from geodepth.errors import InputError, Option
 from geodepth.files.fixes.assembly import constant_columns, track_codes
 from geodepth.files.fixes.cell_values import as_text, is_text, ordinary_text
 from geodepth.files.fixes.column_roles import named
@@ -38,8 +38,11 @@ def _is_scored(table: pd.DataFrame) -> bool:
 def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
     if settings.needs_times:
         raise InputError(
-            "max_gap= and max_speed= need fixes with times, and these are whole lines. "
-            "Drop the option, or read the fixes."
+            Option("max_gap"),
+            " and ",
+            Option("max_speed"),
+            " need fixes with times, and these are whole lines. Drop the option, or "
+            "read the fixes.",
         )
     table = table.set_crs(settings.relabel(table), allow_override=True)
     check_degrees(np.reshape(table.total_bounds, (2, 2)), table.crs)
@@ -48,7 +51,7 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
         settings.report.dropped["points or polygons among lines"] += int(is_other.sum())
         table = table[~is_other].reset_index(drop=True) if is_other.any() else table
         if missing := int((table.geometry.count_coordinates() == 0).sum()):
-            settings.report.remarks.append(
+            settings.report.remark(
                 f"Rows with no geometry that can be read: {missing:,}."
             )
     if settings.id:

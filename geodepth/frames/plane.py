@@ -1,5 +1,6 @@
 """Choose the plane that depths are computed in, and move to and from it."""
 
+import dataclasses
 import functools
 import math
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from pyproj.crs.coordinate_operation import StereographicConversion
 from pyproj.exceptions import CRSError, ProjError
 
 from geodepth.core.curves import Curves, owners
-from geodepth.errors import InputError, warn
+from geodepth.errors import PLANE, InputError, Option, warn
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.geodesics import project_geodesics
 from geodepth.frames.packing import rows_with
@@ -82,14 +83,20 @@ def given_plane(crs: CRS | None, wanted: Any) -> Plane:
         return Plane(crs)
     if crs is None:
         raise InputError(
-            "The tracks have no CRS, so they cannot be projected to crs=. "
-            "Name theirs with set_crs, or drop crs= to use them as they are."
+            "The tracks have no CRS, so they cannot be projected to ",
+            PLANE,
+            ". Name theirs with set_crs, or drop ",
+            PLANE,
+            " to use them as they are.",
         )
-    plane = parse_crs(wanted)
+    plane = parse_crs(wanted, PLANE)
     if not plane.is_projected:
         raise InputError(
-            f"crs= must be a projected CRS, and {plane.name!r} is not: degrees "
-            "distort angles. Drop crs= to get a conformal plane centred on the data."
+            PLANE,
+            f" must be a projected CRS, and {plane.name!r} is not: degrees distort "
+            "angles. Drop ",
+            PLANE,
+            " to get a conformal plane centred on the data.",
         )
     return Plane(plane)
 
@@ -132,9 +139,12 @@ def centred_plane(direction: np.ndarray, geographic: CRS) -> Plane:
 def warn_of_distortion(distortion: float) -> None:
     if distortion > _MUCH_DISTORTION:
         warn(
-            f"The tracks spread so far that one plane stretches the farthest "
-            f"{distortion:.2g} times against the middle. Rank regions apart with "
-            "by=, or choose the plane with crs=."
+            "The tracks spread so far that one plane stretches the farthest "
+            f"{distortion:.2g} times against the middle. Rank regions apart with ",
+            Option("by"),
+            ", or choose the plane with ",
+            PLANE,
+            ".",
         )
 
 
@@ -180,12 +190,13 @@ def to_lonlat(curves: Curves, crs: CRS) -> tuple[Curves, CRS]:
     return curves, geographic
 
 
-def parse_crs(value: Any) -> CRS:
+def parse_crs(value: Any, option: Option) -> CRS:
     try:
         return CRS.from_user_input(value)
     except CRSError as error:
         raise InputError(
-            f"crs={value!r} is not a CRS. Give a code such as 'EPSG:32633', or WKT."
+            dataclasses.replace(option, value=value),
+            " is not a CRS. Give a code such as 'EPSG:32633', or WKT.",
         ) from error
 
 
@@ -200,8 +211,12 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError as error:
         raise InputError(
-            f"There is no way from {source.name!r} to {target.name!r}. "
-            "Give the tracks, reference= and crs= systems on the same globe."
+            f"There is no way from {source.name!r} to {target.name!r}. Give the "
+            "tracks, ",
+            Option("reference"),
+            " and ",
+            PLANE,
+            " systems on the same globe.",
         ) from error
 
 
@@ -210,8 +225,12 @@ def degrees_on_datum(crs: CRS) -> CRS:
     base = crs.geodetic_crs
     if base is None:
         raise InputError(
-            f"{crs.name!r} is not tied to the globe, so it cannot be projected. "
-            "Give the tracks and reference= the same CRS, and drop crs=."
+            f"{crs.name!r} is not tied to the globe, so it cannot be projected. Give "
+            "the tracks and ",
+            Option("reference"),
+            " the same CRS, and drop ",
+            PLANE,
+            ".",
         )
     if is_lonlat(base):
         return base.to_2d()
@@ -222,7 +241,10 @@ def _check_projected(curves: Curves, labels: Any, name: str) -> None:
     failed = ~np.isfinite(curves.xy).all(axis=1)
     if failed.any():
         raise InputError(
-            f"{rows_with(failed, curves, labels)} positions that {name!r} cannot hold. "
-            "Check the CRS of the tracks, rank regions apart with by=, or choose "
-            "another plane with crs=."
+            f"{rows_with(failed, curves, labels)} positions that {name!r} cannot "
+            "hold. Check the CRS of the tracks, rank regions apart with ",
+            Option("by"),
+            ", or choose another plane with ",
+            PLANE,
+            ".",
         )

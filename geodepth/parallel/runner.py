@@ -35,30 +35,30 @@ class Runner:
         self._bar: Any = None
 
     def __enter__(self) -> "Runner":
-        if self._progress or (self._progress is None and _someone_is_watching()):
-            from tqdm.auto import tqdm
-
-            self._bar = tqdm(
-                total=0,
-                desc="geodepth",
-                delay=0 if self._progress else _PROGRESS_DELAY,
-                leave=bool(self._progress),
-                bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-            )
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._closed.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
         self._courier.close()
+        self.end_progress()
+
+    def end_progress(self) -> None:
+        """Make way for printing. Further work gets a bar of its own."""
         if self._bar is not None:
             self._bar.close()
+        self._bar = None
 
     def map(
         self, function: Callable[..., Any], shared: Any, chunks: Iterable[Any]
     ) -> Iterator[Any]:
         """Yield `function(shared, chunk)` for each chunk."""
         chunks = list(chunks)
+        if self._bar is None:
+            self._bar = _progress_bar(self._progress)
         if self._bar is not None:
             self._bar.total += len(chunks)
         queued: deque[tuple[Any, Any]] = deque()
@@ -102,7 +102,18 @@ def slices(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
-def _someone_is_watching() -> bool:
-    return "ipykernel" in sys.modules or (
+def _progress_bar(wanted: bool | None) -> Any:
+    is_watched = "ipykernel" in sys.modules or (
         sys.stderr is not None and sys.stderr.isatty()
+    )
+    if not (is_watched if wanted is None else wanted):
+        return None
+    from tqdm.auto import tqdm
+
+    return tqdm(
+        total=0,
+        desc="geodepth",
+        delay=0 if wanted else _PROGRESS_DELAY,
+        leave=bool(wanted),
+        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
     )

@@ -8,12 +8,12 @@ import dask
 import numpy as np
 
 from geodepth.core.methods import Size
-from geodepth.errors import InputTypeError
-from geodepth.frames.groups import POINTS_ALONE, Frame, warn_of_missing
+from geodepth.frames.checks import total_census
 from geodepth.frames.plane import Plane, centred_plane, degrees_on_datum, given_plane
+from geodepth.frames.tracks import Frame, Key
 from geodepth.options import is_dask_client
 from geodepth.partitioned import shards
-from geodepth.partitioned.shards import Key, Outline, Survey
+from geodepth.partitioned.shards import Outline, Survey
 
 
 def task(function: Callable[..., Any], *inputs: Any, **constants: Any) -> Any:
@@ -53,26 +53,15 @@ class Dataset:
         self.surveys: list[Survey] = scheduler.compute(
             task(shards.survey, partition, by=by) for partition in self.partitions
         )
-        self.keys = list(
-            dict.fromkeys(key for s in self.surveys for key in s.directions)
-        )
-        self.rows = sum(survey.rows for survey in self.surveys)
+        self.census = total_census([s.census for s in self.surveys], self.crs)
         self.shards: list[Any] = []
         self.outlines: list[dict[Key, Outline]] = []
-
-    def warn_of_missing(self, consequence: str) -> None:
-        missing = [label for survey in self.surveys for label in survey.missing]
-        warn_of_missing(missing, self.rows, consequence)
-
-    def refuse_points_alone(self) -> None:
-        if self.keys and all(s.points + len(s.missing) == s.rows for s in self.surveys):
-            raise InputTypeError(POINTS_ALONE)
 
     def planes(self, wanted: Any) -> dict[Key, Plane]:
         """One for each group, from all partitions together."""
         if wanted is not None or self.crs is None or not self.crs.is_geographic:
-            return dict.fromkeys(self.keys, given_plane(self.crs, wanted))
-        sums = {key: np.zeros(3) for key in self.keys}
+            return dict.fromkeys(self.census.keys, given_plane(self.crs, wanted))
+        sums = {key: np.zeros(3) for key in self.census.keys}
         for survey in self.surveys:
             for key, direction in survey.directions.items():
                 sums[key] += direction

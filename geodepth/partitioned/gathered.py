@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from distributed.system import MEMORY_LIMIT
 
-from geodepth.errors import TooLargeError
+from geodepth.errors import Option, TooLargeError
+from geodepth.frames.tracks import Key
 from geodepth.options import Options
 from geodepth.partitioned import shards
 from geodepth.partitioned.dataset import Dataset, Scheduler, task
-from geodepth.partitioned.shards import Key
 
 _BYTES_PER_VERTEX = 600  # at the peak of preparing for the exact sweep
 _SHARE_OF_MEMORY = 0.5
@@ -57,9 +57,14 @@ def _batches_that_fit(
         needed = _BYTES_PER_VERTEX * reference.size(key).vertices
         if needed > room:
             raise TooLargeError(
-                f"method={method!r} needs the whole reference on each worker: about "
-                f"{needed / 1e9:.2g} GB, where {room / 1e9:.2g} GB can be spared. Use "
-                'method="sample", which gathers nothing, or a smaller reference=.'
+                Option("method", method),
+                " needs the whole reference on each worker: about "
+                f"{needed / 1e9:.2g} GB, where {room / 1e9:.2g} GB "
+                "can be spared. Use ",
+                Option("method", "sample"),
+                ", which gathers nothing, or a smaller ",
+                Option("reference"),
+                ".",
             )
         if used + needed > room:
             yield batch

@@ -12,20 +12,16 @@ import numpy as np
 
 from geodepth.core.depths import Depths, effective_tol, rescale
 from geodepth.core.methods import choose_methods
-from geodepth.errors import InputError, InputTypeError
-from geodepth.frames import groups
+from geodepth.core.ranking import rank_columns, spans_the_route
+from geodepth.errors import InputError, Option
+from geodepth.frames.checks import check_input, check_reference_kind
+from geodepth.frames.columns import blank_columns, check_columns_are_free
 from geodepth.frames.plane import Plane, warn_of_distortion
-from geodepth.frames.ranking import (
-    blank_columns,
-    check_columns_are_free,
-    rank_columns,
-    spans_the_route,
-)
+from geodepth.frames.tracks import Frame, Key, group_keys
 from geodepth.options import Options
 from geodepth.partitioned import shards
 from geodepth.partitioned.dataset import Dataset, Scheduler, task
 from geodepth.partitioned.gathered import depths_from_gathered
-from geodepth.partitioned.shards import Key
 from geodepth.partitioned.shared_lines import estimate_across_partitions
 
 DaskFrame: TypeAlias = dask_geopandas.GeoDataFrame | dask_geopandas.GeoSeries
@@ -47,7 +43,7 @@ def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result
     )
     depths = _depths(queries, reference, list(planes), options, scheduler)
 
-    columns = [blank_columns(survey.rows) for survey in queries.surveys]
+    columns = [blank_columns(survey.census.rows) for survey in queries.surveys]
     for key, found in depths.items():
         pieces, count = queries.pieces(key), reference.size(key).tracks
         values = [rescale(found, count, options).value]
@@ -82,7 +78,7 @@ def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result
             partitions, meta, divisions, verify_meta=False
         )
     methods = [found.method for found in depths.values()]
-    return Result(collection, list(planes.values()), methods, queries.rows)
+    return Result(collection, list(planes.values()), methods, queries.census.rows)
 
 
 def _prepare(
@@ -90,33 +86,24 @@ def _prepare(
 ) -> tuple[Dataset, Dataset, dict[Key, Plane]]:
     """Check and project the queries and the reference, as `groups.split` does."""
     if options.by is not None:
-        if not all(
-            np.isscalar(n)
-            for n in (
-                options.by if isinstance(options.by, list | tuple) else [options.by]
-            )
-        ):
+        names = options.by if isinstance(options.by, list | tuple) else [options.by]
+        if not all(map(np.isscalar, names)):
             raise InputError(
-                "On a Dask frame, by= must name columns. Use assign() first."
+                "On a Dask frame, ",
+                Option("by"),
+                " must name columns. Use assign() first.",
             )
-        groups.group_keys(frame._meta, options.by)
-    if not isinstance(options.reference, DaskFrame | groups.Frame | None):
-        raise InputTypeError(
-            "reference= must be a GeoDataFrame or GeoSeries, local or Dask."
-        )
+        group_keys(frame._meta, options.by)
     queries = reference = Dataset(frame, options.by, scheduler)
-    queries.warn_of_missing(groups.ROWS_UNSCORED)
     if options.reference is not None:
+        check_reference_kind(options, DaskFrame | Frame)
         reference = Dataset(options.reference, options.by, scheduler)
-        groups.check_reference(reference.crs, queries.crs, bool(reference.keys))
-        reference.warn_of_missing(groups.ROWS_LEFT_OUT)
-    reference.refuse_points_alone()
-    if queries.keys and all(survey.looks_like_degrees for survey in queries.surveys):
-        groups.warn_if_no_crs(queries.crs, options)
+    check_input(
+        queries.census, None if reference is queries else reference.census, options
+    )
 
     available = reference.planes(options.crs)
-    groups.warn_of_unmatched([key for key in queries.keys if key not in available])
-    planes = {key: available[key] for key in queries.keys if key in available}
+    planes = {key: available[key] for key in queries.census.keys if key in available}
     queries.project(planes, with_spans)
     if reference is not queries:
         reference.project(planes, with_spans=False)

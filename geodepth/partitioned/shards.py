@@ -12,24 +12,22 @@ from geodepth.core.curves import Curves, concatenate
 from geodepth.core.depths import depths_by_method
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.errors import InputError
-from geodepth.frames.groups import Frame, checked_tracks, grouped
-from geodepth.frames.plane import Plane, looks_like_degrees, summed_direction, to_lonlat
-from geodepth.frames.ranking import spans_of, with_columns
+from geodepth.frames.checks import Census, census_of
+from geodepth.frames.columns import with_columns
+from geodepth.frames.plane import Plane, summed_direction, to_lonlat
+from geodepth.frames.spans import spans_of
+from geodepth.frames.tracks import Frame, Key, checked_tracks, grouped
 from geodepth.options import Options
 from geodepth.parallel.runner import Runner
 
-Key = tuple[Any, ...]  # the values of the `by` columns
 Shard = dict[Key, "Piece"]
 
 
 class Survey(NamedTuple):
-    """What the driver needs to know of a partition to choose the planes."""
+    """What the driver needs to know of a partition to check it and choose planes."""
 
-    rows: int
+    census: Census
     fingerprint: int
-    missing: list[Any]  # labels
-    points: int  # rows that hold a Point
-    looks_like_degrees: bool
     directions: dict[Key, np.ndarray]  # see `summed_direction`
 
 
@@ -55,27 +53,19 @@ def survey(frame: Frame, by: Any) -> Survey:
     tracks = checked_tracks(frame)
     is_geographic = tracks.crs is not None and tracks.crs.is_geographic
     directions = {
-        tuple(key.values()): summed_direction(to_lonlat(own.curves, own.crs)[0])
+        key: summed_direction(to_lonlat(own.curves, own.crs)[0])
         if is_geographic
         else np.zeros(3)
-        for key, own in grouped(frame, tracks, by)
+        for key, own in grouped(frame, tracks, by).items()
     }
-    kinds = shapely.get_type_id(np.asarray(frame.geometry.array)[tracks.rows])
-    return Survey(
-        len(frame),
-        _fingerprint(frame),
-        list(frame.index.delete(tracks.rows)),
-        int((kinds == shapely.GeometryType.POINT).sum()),
-        not tracks.curves.size or looks_like_degrees(tracks.curves.xy),
-        directions,
-    )
+    return Survey(census_of(frame, tracks, directions), _fingerprint(frame), directions)
 
 
 def project(frame: Frame, by: Any, planes: dict[Key, Plane], fingerprint: int) -> Shard:
     _check_unchanged(frame, fingerprint)
     shard = {}
-    for values, own in grouped(frame, checked_tracks(frame), by):
-        if (key := tuple(values.values())) in planes:
+    for key, own in grouped(frame, checked_tracks(frame), by).items():
+        if key in planes:
             curves, _ = planes[key].project(own.curves, own.crs, own.labels)
             shard[key] = Piece(measure_arcs(curves), own.rows)
     return shard

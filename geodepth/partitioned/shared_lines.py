@@ -19,10 +19,11 @@ from geodepth.core.sampling.lines import (
 )
 from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, refine
 from geodepth.core.sampling.tally import Ends, merged, tally_of, thinned, weight_within
+from geodepth.frames.tracks import Key
 from geodepth.parallel.runner import slices
 from geodepth.partitioned import shards
 from geodepth.partitioned.dataset import Dataset, Scheduler, task
-from geodepth.partitioned.shards import Key, Shard
+from geodepth.partitioned.shards import Shard
 
 _LINES_PER_BATCH = 640  # over all its directions; bounds what is in flight
 _MERGED_AT_ONCE = 8

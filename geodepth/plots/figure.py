@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from geodepth.analyses.field import COARSE_TOL
-from geodepth.errors import InputError, InputTypeError, import_extra
-from geodepth.frames.groups import Frame
-from geodepth.options import Options, check_choice
+from geodepth.errors import InputError, InputTypeError, Option, import_extra
+from geodepth.frames.study import Study
+from geodepth.options import check_choice
+from geodepth.plots.canvas import check_has_tracks
 
 # The options that only one kind takes.
 KINDS = {
@@ -19,24 +19,21 @@ KINDS = {
 _WIDTH, _MARGINS = 8.0, (1.6, 0.8)  # inches
 
 
-def plot(frame: Frame, kind: str, ax: Any, given: dict[str, Any]) -> Any:
-    check_choice("kind", kind, KINDS)
-    own = {name: given.pop(name) for name in KINDS[kind] if name in given}
-    if kind == "contours":
-        given.setdefault("tol", COARSE_TOL)
-    options = Options.of(given, without=["leave_one_out"] * (kind == "contours"))
-    if kind in ("contours", "profile") and options.measure != "stabbing":
-        raise InputError(f"kind={kind!r} shows stabbing depth. Drop measure=.")
+def plot(study: Study, kind: str, ax: Any = None, **own: Any) -> Any:
+    """`own` are the options of single kinds; those that are None were not given."""
+    own = {name: value for name, value in own.items() if value is not None}
+    _check_request(study, kind, own)
     pyplot = import_extra("matplotlib.pyplot", "plot")
     if ax is not None and not isinstance(ax, pyplot.Axes):
         raise InputTypeError(f"ax must be Matplotlib Axes, not {type(ax).__name__}.")
     from geodepth.plots import kinds, style
 
+    check_has_tracks(study)
     is_ours = ax is None
     if is_ours:
         _, ax = pyplot.subplots(figsize=(_WIDTH, 4.5), layout="compressed")
     try:
-        getattr(kinds, f"draw_{kind}")(ax, frame, options, **own)
+        getattr(kinds, f"draw_{kind}")(ax, study, **own)
     except BaseException:
         if is_ours:
             pyplot.close(ax.figure)
@@ -47,3 +44,16 @@ def plot(frame: Frame, kind: str, ax: Any, given: dict[str, Any]) -> Any:
         height = np.clip((_WIDTH - _MARGINS[0]) * shape, 2, 6.5)
         ax.figure.set_size_inches(height / shape + _MARGINS[0], height + _MARGINS[1])
     return ax
+
+
+def _check_request(study: Study, kind: str, own: dict[str, Any]) -> None:
+    check_choice("kind", kind, KINDS)
+    for other, names in KINDS.items():
+        if other != kind and (given := [name for name in names if name in own]):
+            raise InputTypeError(
+                Option(given[0]), " goes with ", Option("kind", other), "."
+            )
+    if kind in ("contours", "profile") and study.options.measure != "stabbing":
+        raise InputError(
+            Option("kind", kind), " shows stabbing depth. Drop ", Option("measure"), "."
+        )

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from geodepth.core.curves import Curves, owners
 from geodepth.frames.geodesics import wrap
-from geodepth.plots.scene import Canvas
+from geodepth.plots.canvas import Canvas
 
 # Viridis from light to dark, less its palest end, which would vanish on white.
 DEPTH_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0.95, 0, 256)), "depth")

@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from geopandas import GeoDataFrame
 
+from geodepth.analyses.ranking import shown_ranking
 from geodepth.core.curves import concatenate
 from geodepth.errors import InputError, import_extra
-from geodepth.frames.groups import Frame
+from geodepth.frames.groups import Group
 from geodepth.frames.labels import track_labels
 from geodepth.frames.packing import unpack
 from geodepth.frames.plane import WGS84, transform
-from geodepth.options import Options
-from geodepth.plots.scene import Scene, ranked_scene, unbroken_longitudes
+from geodepth.frames.study import Study
+from geodepth.plots.canvas import check_has_tracks, unbroken_longitudes
 
+DEFAULT_TILES = "OpenStreetMap"
 _MOST_TOOLTIP_COLUMNS = 14
 _LONGEST_CELL = 80
 _LEGEND = """
@@ -30,19 +33,21 @@ _LEGEND = """
 """
 
 
-def explore(frame: Frame, tiles: Any, options: Options) -> Any:
+def explore(study: Study, tiles: Any = DEFAULT_TILES) -> Any:
     folium = import_extra("folium", "plot")
     colours = import_extra("matplotlib.colors", "plot")
     from geodepth.plots import style
 
-    if frame.crs is None:
+    if study.frame.crs is None:
         raise InputError("A map needs a CRS. Name it with set_crs, or use plot().")
-    scene = ranked_scene(frame, options)
-    rows = np.concatenate([group.tracks.rows for group in scene.groups])
-    shapes, table = _shapes(scene), scene.ranked.iloc[rows]
-    depth = table[scene.options.prefix + "depth"].to_numpy(float)
-    is_typical = table[scene.options.prefix + "is_typical"].to_numpy(bool)
-    scale, tooltips = style.depth_scale(depth), _tooltips(scene)
+    check_has_tracks(study)
+    rows = np.concatenate([group.tracks.rows for group in study.groups])
+    shown, shapes = shown_ranking(study), _shapes(study.groups)
+    depth, is_typical = shown.depth[rows], shown.is_typical[rows]
+    table, scale = shown.table, style.depth_scale(depth)
+    if not study.seals().fits_the_tracks(shown.prefix, "outlying"):
+        table = table.drop(columns=shown.prefix + "outlying", errors="ignore")
+    tooltips = _tooltips(table, shown.prefix)
 
     def feature(track: int) -> dict[str, Any]:
         shade = colours.to_hex(style.DEPTH_COLOURS(scale(depth[track])))
@@ -79,12 +84,12 @@ def explore(frame: Frame, tiles: Any, options: Options) -> Any:
     return web_map
 
 
-def _shapes(scene: Scene) -> np.ndarray:
+def _shapes(groups: list[Group]) -> np.ndarray:
     """In WGS 84, with longitudes that run on past 180°."""
     curves = concatenate(
         [
             g.curves._replace(xy=transform(g.curves.xy, g.plane.crs, WGS84))
-            for g in scene.groups
+            for g in groups
         ]
     )
     middle = unbroken_longitudes(curves.xy[:, 0], WGS84).middle_longitude or 0.0
@@ -94,8 +99,7 @@ def _shapes(scene: Scene) -> np.ndarray:
     return unpack(curves._replace(xy=curves.xy.round(7)))
 
 
-def _tooltips(scene: Scene) -> list[str]:
-    table, prefix = scene.ranked, scene.options.prefix
+def _tooltips(table: GeoDataFrame, prefix: str) -> list[str]:
     ours = [prefix + name for name in ("depth", "depth_err", "depth_rank", "outlying")]
     flags = [prefix + name for name in ("is_median", "is_typical", "is_outlier")]
     theirs = [

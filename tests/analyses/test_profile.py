@@ -1,7 +1,6 @@
 """Depth along the tracks."""
 
-from tests.analyses.test_point_depth import RAILS
-from tests.shapes import assert_close, frame
+from tests.shapes import RAILS, assert_close, frame
 
 
 def test_profile_gives_each_segment_its_depth():

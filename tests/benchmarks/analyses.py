@@ -8,7 +8,8 @@ import shapely
 
 import geodepth
 from tests.benchmarks.scenarios import mean_distance, planted, rides, winding_road
-from tests.benchmarks.timing import header, row
+from tests.benchmarks.timing import header, row, timed
+from tests.benchmarks.workloads import bundle
 from tests.shapes import SAMPLES, frame
 
 SEEDS = range(10)
@@ -86,7 +87,20 @@ def deepest_point():
         row(path.stem, f"{found:.4f}", f"{best:.4f}", f"{len(places):,}")
 
 
+def cost_after_ranking():
+    tracks = frame(bundle(450, 100))
+    ranked = tracks.curvedepth.rank().curvedepth
+    calls = [ranked.outliers, ranked.median_line, ranked.central_region]
+    seconds = [timed(call, 3).cpu for call in (tracks.curvedepth.rank, *calls)]
+    header("`rank()`", *(f"`{call.__name__}()`" for call in calls), "together")
+    row(
+        *(f"{s:.2f}" for s in seconds),
+        f"{sum(seconds[1:]) / seconds[0]:.2f} of `rank()`",
+    )
+
+
 if __name__ == "__main__":
+    cost_after_ranking()
     median_line()
     outliers()
     deepest_point()

@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 import geodepth
-from geodepth.core.depths import compute_depths
-from geodepth.frames.groups import split
+from geodepth.frames.study import Study
 from geodepth.options import Options
-from geodepth.parallel.runner import Runner
 from tests.benchmarks.workloads import bundle, walks
 from tests.shapes import SAMPLES, frame
 
@@ -28,13 +26,10 @@ class Coverage(NamedTuple):
     rms_error: float
 
 
-def estimates(tracks, **keywords):
+def estimates(tracks, **options):
     """Depths and errors, without the contenders that `rank` would make exact."""
-    options = Options(**keywords)
-    with Runner(options) as runner:
-        [found] = compute_depths(
-            [g.job for g in split(tracks, options)], options, runner
-        )
+    with Study(tracks, Options(**options)) as study:
+        [found] = study.depths()
     return found.value, found.error
 
 

@@ -106,3 +106,12 @@ def test_raw_fixes_are_not_replaced_by_their_ranking(tmp_path):
     path.write_text(content)
     assert main(["rank", str(path), "-o", str(path), "--overwrite"]) == 1
     assert path.read_text() == content
+
+
+def test_a_files_own_words_are_not_taken_for_options(tmp_path, capsys):
+    path = tmp_path / "plane by=1.csv"
+    path.write_text("id,x,y\na,5e5,5e6\na,6e5,5e6\n")
+    assert main(["rank", str(path)]) == 1
+    message = capsys.readouterr().err
+    assert "plane by=1.csv" in message
+    assert '--crs "EPSG:32633"' in message

@@ -1,7 +1,23 @@
 """Bound the excess over buckets of directions, and settle the boundaries it allows.
 
-The *excess* is the left stabbing number minus the right one. A boundary's angle enters
-the depth only while its own side has the smaller number, so only the sign matters.
+The *excess* g is the left stabbing number minus the right one. It is a sum of the steps
+(±1) of the boundaries above an angle, and the depth needs only its sign:
+
+    g(θ) = Σ step_j · [θ < θ_j]          min(left, right) = (left + right − |g|) / 2
+
+Within a window of time, a boundary sweeps the buckets from `low` to `high`. Below them
+its step applies, above them it does not, and in between it may:
+
+    bucket        0 ··· low − 1 │ low ··· high │ high + 1 ···
+    step +1   least     +1      │       0      │      0
+              greatest  +1      │      +1      │      0
+    step −1   least     −1      │      −1      │      0
+              greatest  −1      │       0      │      0
+
+Each row is a single jump, so adding the jumps from the top bucket down bounds g in
+every bucket. A boundary is *settled* if least ≥ 0, or greatest ≤ 0, in all the buckets
+that it sweeps: it then counts if its own side is the smaller. Otherwise it is *open*.
+One that does not last the whole window is never sure to apply.
 """
 
 import math
@@ -32,9 +48,9 @@ MEMBER = np.dtype(
 )
 BUCKET = np.dtype(
     [
-        ("bounds", "i4", 2),  # steps in the least and in the greatest excess
+        ("bounds", "i4", 2),  # jumps in the least and in the greatest excess
         ("positive_to", "i4"),  # the last bucket of the streak with excess >= 0
-        ("negative_to", "i4"),
+        ("negative_to", "i4"),  # the same for excess <= 0
         ("open_to", "i4"),  # the last bucket of the open boundaries that start here
     ]
 )

@@ -1,9 +1,28 @@
 """Find when each boundary bounds the smaller of the two stabbing numbers.
 
-Most swaps of two boundaries change nothing, and are never looked at. A *cell* is a
-window of time and a range of angles. Its boundaries are settled where the excess has
-one sign throughout; each zone of those left open is taken up again in two halves of
-the window, until few enough remain to follow swap by swap.
+Plot each boundary's angle against time. The *excess*, left stabbing number minus right,
+is constant between these curves, and a boundary counts in the depth while the excess
+beside it has the sign that makes its own side the smaller (see `excess`). That changes
+only where the boundary meets the band in which the excess is 0:
+
+    angle │ ───────────╲╱──────   excess > 0 all round: settled in this cell,
+          │ ───────────╱╲──────   however often they swap
+          │ ┌─────────┬───────┐
+          │ │──╲╱─────┼──╲╱───│   the excess may change sign: these stay *open*, and
+          │ │──╱╲──╲╱─┼──╱╲───│   their *zone* is taken up again, as two cells
+          │ └─────────┴───────┘
+          │ ──────╲╱───────────   excess < 0 all round: settled
+          └──────────────────── time
+
+A *cell* is a window of time and a range of angles. It holds three kinds of boundary:
+
+- open *members*, whose sign is wanted;
+- *bystanders*, which are settled but change the excess within the cell;
+- those that pass above it throughout, kept only as their sum, `excess`.
+
+Half the window is half the reach of each boundary, so the bounds tighten and the zones
+thin out. Once few members are open, `swaps` follows them swap by swap. On a bundle of
+1,000 tracks, one swap in 500 changes whether a boundary counts.
 """
 
 import math
@@ -68,7 +87,11 @@ def new_partition(room: int) -> Partition:
 def select_boundaries(
     boundaries: Boundaries, work: Partition, swaps: Swaps, integral: Integral
 ) -> None:
-    """Tell the integral when each boundary counts, in order of time."""
+    """Tell the integral when each boundary counts, in order of time.
+
+    `cells[0]` is the cell in hand. Earlier halves lie higher on the stack, and so
+    come first.
+    """
     _fill_root(boundaries, work.cells[1], work.members)
     cell, top = work.cells[0], 2
     while top > 1:
@@ -114,7 +137,10 @@ def _push_zones(
     members: np.ndarray,
     buckets: np.ndarray,
 ) -> int:
-    """Push cells for each group of buckets that holds open members."""
+    """Push cells for each run of buckets that open members pass through.
+
+    Runs less than `joining_gap` apart make one zone, which bounds the stack.
+    """
     first_cell, free = top, work.cells[0].free
     joining_gap = len(buckets) // _MOST_ZONES
     low = 0
@@ -154,7 +180,7 @@ def _fill_zone(
         is_above, is_below = member.low > buckets[1], member.high < buckets[0]
         above += member.step * (is_above & member.lasts)
         is_open = member.is_open & (not is_above) & (not is_below)
-        picks[0, opened] = picks[1, bystanders] = index
+        picks[0, opened] = picks[1, bystanders] = index  # kept if its count goes up
         opened += is_open
         bystanders += not (is_open | is_below | (is_above & member.lasts))
 
@@ -170,6 +196,7 @@ def _fill_zone(
         for index in picks[kind, :count]:
             work.members[free] = members[index]
             angles = work.members[free].angles
+            # The ends of this cell's window become those of the parent's.
             angles[0], angles[2] = angles[cell.half], angles[cell.half + 1]
             free += 1
     is_brief = cell.until - cell.since <= _SHORTEST_WINDOW
@@ -178,7 +205,10 @@ def _fill_zone(
 
 @inlined
 def _few_lines(members: np.ndarray) -> bool:
-    """Tracks that share a vertex give equal lines, which no halving would part."""
+    """Tracks that share a vertex give equal lines, which no halving would part.
+
+    So distinct lines are counted, roughly: each sets one of 64 bits by a hash.
+    """
     distinct, seen = 0, 0
     for member in members if len(members) > _FEW_OPEN else members[:0]:
         digits = int((member.angles[0] + 3 * member.angles[2]) * 2.0**52)
@@ -226,7 +256,8 @@ def _follow_swaps(
         boundary = boundaries.items[strand.boundary]
         for index in history_of(swaps, strand.line, cell.excess):
             change = swaps.changes[index]
-            # The excess at a boundary is midway between those above and below it.
+            # The excess at a boundary is midway between those above and below it,
+            # excess + step / 2. It counts while side · that < 0; side · step = sense.
             excess = strand.stacked_above + change.sum
             counts = 2 * excess * boundary.side + boundary.sense < 0
             is_new = change.time <= boundary.since

@@ -33,6 +33,7 @@ _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
 _LEAST_ANCHORS = 2048
 _SMALLEST_UNIT = 1e-100  # below this, squared lengths could underflow
 _TIP_CROWDING = 0.7
+_SIGNATURE_POINTS = 8
 
 
 class Job(NamedTuple):
@@ -60,18 +61,32 @@ def estimate_by_lines(
         reference = reference and reference._replace(xy=reference.xy / unit)
     arcs = measure_arcs(queries)
     job = Job(arcs, None if reference is None else measure_arcs(reference), tol)
-    extent = extent_of(other_corners, corners)
+    extent, signatures = extent_of(other_corners, corners), _signatures(arcs, corners)
 
     def scan(
         tracks: np.ndarray, effort: Effort, rng: np.random.Generator
     ) -> Iterator[np.ndarray]:
-        picks = tracks[pick_anchors(len(tracks), effort, rng)]
+        by_shape = tracks[np.argsort(signatures[tracks], kind="stable")]
+        picks = by_shape[pick_anchors(len(tracks), effort, rng)]
         anchors = points_along(arcs, picks, spread_fractions(len(picks), rng))
         combs = draw_combs(anchors, *effort, extent, rng)
         tasks = [(tracks, comb, int(rng.integers(2**63))) for comb in combs]
         return runner.map(_score_direction, job, tasks)
 
     return refine(scan, queries.size, tol, seed, shortcut)
+
+
+def _signatures(arcs: Arcs, corners: np.ndarray) -> np.ndarray:
+    """A number to sort tracks by, so that the lines do not depend on the row order."""
+    tracks, total = np.arange(arcs.curves.size), np.zeros(arcs.curves.size)
+    lookout = corners[0] - (
+        math.dist(*corners) / math.pi,
+        0,
+    )  # off any axis of symmetry
+    for fraction in np.linspace(0, 1, _SIGNATURE_POINTS):
+        points = points_along(arcs, tracks, np.full(len(tracks), fraction))
+        total += np.hypot(*(points - lookout).T)
+    return total
 
 
 def pick_anchors(count: int, effort: Effort, rng: np.random.Generator) -> np.ndarray:

@@ -1,4 +1,14 @@
-"""Add directions and lines, round after round, until every error is within `tol`."""
+"""Add directions and lines, round after round, until every error is within `tol`.
+
+From a track's values v_1 … v_K in K evenly spaced directions:
+
+    depth = mean(v)
+    error = noise + mean(allowance) + LEAST_ERROR · tol
+    noise = √(STANDARD_ERRORS² · Σ (v_k−1 − 2 v_k + v_k+1)² / 6 + (UNSEEN · depth)²) / K
+
+Independent noise of variance σ² gives second differences of variance 6σ². More
+directions lower the noise, and more lines lower the allowance (see `scoring`).
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -7,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.core.sampling.comb import MOST_LINES
-from geodepth.errors import InputError
+from geodepth.errors import InputError, Option
 
 THINNING_SHARE = 1 / 25  # of `tol`
 _LEAST_ERROR = 1 / 8  # of `tol`; covers thinning, and bias that leaves no trace
@@ -62,8 +72,11 @@ def refine(
             depth[active], error[active] = exact, 0
             return depth, error
     raise InputError(
-        f"Sampling did not bring {len(active)} tracks within tol={tol:g}. "
-        'Raise tol, or use method="exact".'
+        f"Sampling did not bring {len(active)} tracks within ",
+        Option("tol", tol),
+        ". Raise tol, or use ",
+        Option("method", "exact"),
+        ".",
     )
 
 

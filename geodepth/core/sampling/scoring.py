@@ -1,8 +1,29 @@
 """The mean of the lesser stabbing number along each track, for one comb.
 
-It is known exactly at a track's crossings, and interpolated by arc length over the gaps
-between them. That is biased, so each gap also adds to an *allowance*. Where a gap is
-long, as on a track too short to be crossed, the lines on both sides bracket its value.
+It is known exactly at a track's crossings (●), and interpolated by arc length over the
+gaps between them. That is biased, and more directions would not show it, so each gap
+also adds to an *allowance*:
+
+    ──────────●─────●──────────────────── line k + 1
+             ╱ ╲___╱ ╲  a turn: back to the same line
+            ╱ short   ╲
+    ───────●───────────●───────────────── line k
+      tip ╱             ╲______________
+                              long
+    ───────────────────────────────────── line k − 1
+
+With g a gap's share of the part, v the mean of the values at its ends, and R the range
+of the part's values plus 1:
+
+    value = Σ g · v
+
+    gap     allowance                  because
+    short   SHORT · g² · R             the values bend by about g · R within it
+    turn    TURN · g · R / lines met   it reaches towards the next line's value, unseen
+    tip     TIP · g · v                depth falls off where the other tracks end too
+    long    BRACKET · g · its doubt    see `_bracket`
+
+A part that crosses no line is one long gap, and takes the value beside it.
 """
 
 import math
@@ -125,7 +146,12 @@ def _bracket_gap(
 
 @inlined
 def _bracket(x: float, y: float, comb: Comb, tally: Tally) -> tuple[float, float]:
-    """The value at a point from the lines beside it, and how far off it may be."""
+    """The value at a point from the lines beside it, and how far off it may be.
+
+    Between two lines each ray meets about as many tracks as on one or the other. So
+    the lesser count runs from min(all four) to min(max behind, max ahead), give or
+    take the `hidden` parts, which lie wholly between the lines.
+    """
     offset, distance = project(comb, x, y)
     line = line_below(comb, offset)
     below = stabbing_numbers(tally, key_at(comb, line, distance))

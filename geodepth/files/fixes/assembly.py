@@ -9,7 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.core.curves import offsets
-from geodepth.errors import InputError, InputTypeError
+from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.files.fixes import cleaning
 from geodepth.files.fixes.cell_values import as_text, natural_type, ordinary_text
 from geodepth.files.fixes.column_roles import plain
@@ -182,7 +182,9 @@ def _with_text_ids(fixes: Fixes, ids: list[Any], settings: Settings) -> Fixes:
         return fixes
     nameless = columns[ids].isna().all(axis=1).to_numpy()
     if nameless.all():
-        raise InputError(f"No row has a value in {ids}. Name another column with id=.")
+        raise InputError(
+            f"No row has a value in {ids}. Name another column with ", Option("id"), "."
+        )
     return fixes.without(nameless, "rows without an id", settings)
 
 
@@ -191,8 +193,12 @@ def _cleaned(
 ) -> tuple[Fixes, np.ndarray]:
     if settings.needs_times and (fixes.times is None or fixes.times.dtype.kind != "M"):
         raise InputError(
-            "max_gap= and max_speed= need dates and times. "
-            "Name their column with time=."
+            Option("max_gap"),
+            " and ",
+            Option("max_speed"),
+            " need dates and times. Name their column with ",
+            Option("time"),
+            ".",
         )
     order = cleaning.travel_order(fixes, track)
     if (np.diff(order) < 0).any():

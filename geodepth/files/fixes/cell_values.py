@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geodepth.errors import InputError
+from geodepth.errors import InputError, Option
 from geodepth.files.fixes.track_ids import is_id_name
 
 NO_VALUE = frozenset(
@@ -79,13 +79,21 @@ def _angle(spelling: str, letters: str, column: Any) -> float:
         except ValueError:
             raise InputError(
                 f"Column {column!r} holds {spelling[:40]!r}, which is no coordinate. "
-                "Mend or blank that cell, or name the right columns with x= and y=."
+                "Mend or blank that cell, or name the right columns with ",
+                Option("x"),
+                " and ",
+                Option("y"),
+                ".",
             ) from None
     before, degrees, minutes, seconds, after = match.groups("0")
     if (before + after).strip("+-") not in ("", *letters):
         raise InputError(
             f"Column {column!r} holds {spelling!r}, which belongs to the other axis. "
-            "Name the columns the other way round with x= and y=."
+            "Name the columns the other way round with ",
+            Option("x"),
+            " and ",
+            Option("y"),
+            ".",
         )
     size = float(degrees) + float(minutes) / 60 + float(seconds) / 3600
     return -size if {before, after} & set("-SW") else size

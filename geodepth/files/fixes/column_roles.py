@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import product
 from typing import Any, NamedTuple
 
-from geodepth.errors import InputError, listing
+from geodepth.errors import InputError, Option, listing
 from geodepth.files.read_options import Settings
 
 # Names are compared as `plain` makes them. Earlier ones win.
@@ -67,7 +67,8 @@ def named(columns: Iterable[Any], name: Any, option: str) -> Any:
     found = name if name in columns else by_plain_name(columns).get(plain(name))
     if found is None:
         raise InputError(
-            f"{option}={name!r} is not a column. Use one of: {listing(columns, 40)}."
+            Option(option, name),
+            f" is not a column. Use one of: {listing(columns, 40)}.",
         )
     return found
 
@@ -98,8 +99,11 @@ def find_position(columns: Iterable[Any], settings: Settings) -> Position | None
             return Position("segments", pairs[begin] + pairs[end])
     if len(pairs) > 1:
         raise InputError(
-            f"There are several positions: {listing(pairs.values())}. "
-            "Choose one with x= and y=."
+            f"There are several positions: {listing(pairs.values())}. Choose one with ",
+            Option("x"),
+            " and ",
+            Option("y"),
+            ".",
         )
     if pairs or planar:
         return (
@@ -143,7 +147,9 @@ def find_time(columns: Iterable[Any], settings: Settings) -> tuple[Any, ...]:
         times = [column for name, column in names.items() if re.search(alike, name)]
         if len(times) > 1:
             raise InputError(
-                f"There are several times: {listing(times)}. Choose one with time=."
+                f"There are several times: {listing(times)}. Choose one with ",
+                Option("time"),
+                ".",
             )
     if not times and all(part in names for part in CALENDAR_PARTS[:3]):
         return tuple(names[part] for part in CALENDAR_PARTS if part in names)

@@ -9,7 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from geodepth.errors import InputError, InputTypeError, listing
+from geodepth.errors import InputError, InputTypeError, Option, listing
 from geodepth.files.fixes.cell_values import as_text, parse_coordinates
 from geodepth.files.fixes.column_roles import (
     Position,
@@ -64,7 +64,9 @@ def fixes_of(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixe
         nowhere |= (x == _AIS_NOT_AVAILABLE[0]) & ("mmsi" in by_plain_name(table))
     fixes = fixes.without(nowhere, "rows without a position", settings)
     if not len(fixes.xy):
-        raise NoTracksError("No row has a position. Check x= and y=.")
+        raise NoTracksError(
+            "No row has a position. Check ", Option("x"), " and ", Option("y"), "."
+        )
     check_degrees(fixes.xy, fixes.crs)
     if fixes.times is not None and pd.isna(fixes.times).all():
         return fixes._replace(times=None)
@@ -82,8 +84,13 @@ def check_degrees(xy: np.ndarray, crs: CRS | None) -> None:
         x, y = xy[beyond][0, :2]
         raise InputError(
             f"The position x={x:g}, y={y:g} cannot be in degrees. If the axes are "
-            "swapped, name them with x= and y=; if these are metres, name their CRS "
-            "with crs=; if it stands for a missing value, blank it."
+            "swapped, name them with ",
+            Option("x"),
+            " and ",
+            Option("y"),
+            "; if these are metres, name their CRS with ",
+            Option("crs"),
+            "; if it stands for a missing value, blank it.",
         )
 
 
@@ -93,8 +100,11 @@ def crs_of_bare_numbers(xy: np.ndarray, settings: Settings) -> CRS | None:
         return settings.crs_or(None)
     if not looks_like_degrees(xy[np.isfinite(xy).all(axis=1)]):
         raise InputError(
-            "The positions are not degrees, and the file names no CRS. Give it, as in "
-            "crs='EPSG:32633'; or crs='planar' to use the numbers as they are."
+            "The positions are not degrees, and the file names no CRS. Give it, as in ",
+            Option("crs", "EPSG:32633"),
+            "; or ",
+            Option("crs", "planar"),
+            " to use the numbers as they are.",
         )
     return WGS84
 
@@ -102,8 +112,12 @@ def crs_of_bare_numbers(xy: np.ndarray, settings: Settings) -> CRS | None:
 def no_position_error(columns: Any, settings: Settings) -> NoTracksError:
     wanted = "" if settings.x is None else f" {settings.x!r} and {settings.y!r}"
     return NoTracksError(
-        f"Found no position columns{wanted} among {listing(columns, 12)}. "
-        "Name them with x= and y=."
+        f"Found no position columns{wanted} among {listing(columns, 12)}. Name them "
+        "with ",
+        Option("x"),
+        " and ",
+        Option("y"),
+        ".",
     )
 
 
@@ -121,8 +135,10 @@ def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes
         if position.kind == "xy":
             crs = crs_of_bare_numbers(xy, settings)
             if settings.crs is None and settings.x is None:
-                settings.report.remarks.append(
-                    "Took x and y as WGS 84 degrees; crs= says otherwise."
+                settings.report.remark(
+                    "Took x and y as WGS 84 degrees; ",
+                    Option("crs"),
+                    " says otherwise.",
                 )
         if position.kind == "segments":
             return _from_segments(xy, columns, files, crs, settings)
@@ -135,7 +151,7 @@ def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes
         and times.dtype.kind == "f"
         and _SERIAL_DATES[0] < times[0] < _SERIAL_DATES[1]
     ):
-        settings.report.remarks.append(
+        settings.report.remark(
             f"The numbers in {names[-1]!r} were used only to order the fixes. If they "
             "are a spreadsheet's dates, format them as dates there."
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodepth.errors import InputError, listing
+from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import NO_VALUE, as_text, plain_numbers
 from geodepth.files.fixes.column_roles import CALENDAR_PARTS
 from geodepth.files.fixes.track_ids import is_id_name
@@ -56,7 +56,9 @@ def unnamed_time(table: pd.DataFrame) -> list[Any]:
     found = [name for name, values in table.items() if holds_dates(values)]
     if len(found) > 1:
         raise InputError(
-            f"There are several times: {listing(found)}. Choose one with time=."
+            f"There are several times: {listing(found)}. Choose one with ",
+            Option("time"),
+            ".",
         )
     return found
 
@@ -73,7 +75,9 @@ def _from_calendar(columns: pd.DataFrame) -> np.ndarray:
         return _utc(pd.to_datetime(parts.apply(pd.to_numeric), utc=True))
     except ValueError as error:
         raise InputError(
-            f"The columns {list(columns)} do not make dates. Name the time with time=."
+            f"The columns {list(columns)} do not make dates. Name the time with ",
+            Option("time"),
+            ".",
         ) from error
 
 
@@ -108,8 +112,11 @@ def _parse(values: pd.Series, dayfirst: bool | None) -> np.ndarray:
     if values.dropna().head(100).str.fullmatch(_CLOCK_ONLY).all():
         raise InputError(
             f"Column {values.name!r} has times of day without dates. Name a date and "
-            "a time column with time=[date, time], or keep the rows' order with "
-            "time=[]."
+            "a time column with ",
+            Option("time", ["date", "time"]),
+            ", or keep the rows' order with ",
+            Option("time", []),
+            ".",
         )
     if values.str.match(r"\d{4}-\d\d-").all():
         try:
@@ -174,7 +181,9 @@ def _from_free_text(text: str, original: str, column: Any) -> np.datetime64:
     except (ValueError, OverflowError, Warning) as error:
         raise InputError(
             f"Column {column!r} holds {original[:40]!r}, which is no time that can be "
-            "read. Mend it (as in 2024-05-31 14:00+02:00), or name another with time=."
+            "read. Mend it (as in 2024-05-31 14:00+02:00), or name another with ",
+            Option("time"),
+            ".",
         ) from error
     return np.datetime64(time.tz_convert(None) if time.tzinfo else time, "us")
 
@@ -208,6 +217,10 @@ def _is_day_first(dates: pd.Series, column: Any) -> bool:
     if (first > 12).any() or (parts[1] == ".").all() or (first == second).all():
         return True
     raise InputError(
-        f"In column {column!r}, {dates[first != second].iloc[0]} could have the day or "
-        "the month first. Say which with dayfirst=True or dayfirst=False."
+        f"In column {column!r}, {dates[first != second].iloc[0]} could have the day "
+        "or the month first. Say which with ",
+        Option("dayfirst", True),
+        " or ",
+        Option("dayfirst", False),
+        ".",
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geodepth.errors import InputError, listing
+from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.column_roles import by_plain_name, named, plain
 
 # Names of one journey, of one traveller, and names that are trusted only alone.
@@ -120,15 +120,20 @@ def refuse_unnamed_tracks(table: pd.DataFrame, files: np.ndarray) -> None:
             suspects.append(name)
     if suspects:
         raise InputError(
-            f"No column has a usual name for the track id. Pass id=, perhaps one of "
-            f"{listing(suspects)}; or id=[] if this is a single track."
+            "No column has a usual name for the track id. Pass ",
+            Option("id"),
+            f", perhaps one of {listing(suspects)}; or ",
+            Option("id", []),
+            " if this is a single track.",
         )
 
 
 def _ambiguous(names: list[Any]) -> InputError:
     return InputError(
         f"The columns {listing(names)} could each be the track id, and they give "
-        "different tracks. Choose one or more with id=."
+        "different tracks. Choose one or more with ",
+        Option("id"),
+        ".",
     )
 
 

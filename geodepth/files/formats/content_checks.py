@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
-from geodepth.errors import InputError
+from geodepth.errors import InputError, Option
 from geodepth.files.formats.archives import check_archive
 
 MOST_NESTING = 100  # of XML elements, and of geometry collections
@@ -55,7 +55,9 @@ def check_json(path: Path) -> None:
         is_linked = re.search(linked, data) is not None
     if is_linked:
         raise InputError(
-            "The CRS is a link, which is not followed. Remove it; pass crs=."
+            "The CRS is a link, which is not followed. Remove it; pass ",
+            Option("crs"),
+            ".",
         )
 
 

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from geodepth.errors import InputError
+from geodepth.errors import InputError, Option
 from geodepth.files.read_options import Settings
 
 _HEAD_BYTES = 1 << 20
@@ -25,10 +25,14 @@ def decoded(data: bytes, settings: Settings) -> bytes:
     except (UnicodeDecodeError, LookupError) as error:
         if encoding:
             raise InputError(
-                f"The text is not {encoding}, or is cut short. Name its encoding=."
+                f"The text is not {encoding}, or is cut short. Name its ",
+                Option("encoding"),
+                ".",
             ) from error
-        settings.report.remarks.append(
-            "Text that is not UTF-8 was read as Windows-1252; encoding= says otherwise."
+        settings.report.remark(
+            "Text that is not UTF-8 was read as Windows-1252; ",
+            Option("encoding"),
+            " says otherwise.",
         )
         # Latin-1 stands in for the five bytes that Windows-1252 leaves undefined.
         windows = {

@@ -9,7 +9,7 @@ import pyogrio
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.errors import InputError, listing
+from geodepth.errors import InputError, Option, listing
 from geodepth.files.formats.content_checks import check_json
 from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
 
@@ -50,8 +50,8 @@ def layer_names(path: Path, settings: Settings) -> list[str]:
         return names
     if settings.layer not in names:
         raise InputError(
-            f"layer={settings.layer!r} is not in the file. "
-            f"Use one of: {listing(names, 20)}."
+            Option("layer", settings.layer),
+            f" is not in the file. Use one of: {listing(names, 20)}.",
         )
     return [settings.layer]
 
@@ -72,7 +72,9 @@ def holding_tracks(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
 def only_layer(layers: dict[str, GeoDataFrame]) -> tuple[str, GeoDataFrame]:
     if len(layers) > 1:
         raise InputError(
-            f"The layers {listing(layers)} all hold tracks. Choose with layer=."
+            f"The layers {listing(layers)} all hold tracks. Choose with ",
+            Option("layer"),
+            ".",
         )
     return next(iter(layers.items()))
 

@@ -141,7 +141,7 @@ def _open_folder(
             f"{name} holds no file with a known suffix: {' '.join(FORMATS)}"
         )
     if passed_over:
-        settings.report.remarks.append(f"Found no tracks in {listing(passed_over)}.")
+        settings.report.remark(f"Found no tracks in {listing(passed_over)}.")
 
 
 @contextlib.contextmanager
@@ -150,7 +150,7 @@ def blaming(name: str) -> Iterator[None]:
     try:
         yield
     except GeoDepthError as error:
-        error.args = (f"{name}: {error}",)
+        error.lead_with(f"{name}: ")
         raise
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from geodepth.errors import InputError, listing
+from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import as_text
 from geodepth.files.fixes.positions import no_position_error
 from geodepth.files.formats.headers import (
@@ -24,8 +24,8 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
     if settings.layer is not None:
         if settings.layer not in sheets:
             raise InputError(
-                f"layer={settings.layer!r} is no sheet. "
-                f"Use one of: {listing(sheets, 20)}."
+                Option("layer", settings.layer),
+                f" is no sheet. Use one of: {listing(sheets, 20)}.",
             )
         sheets = {settings.layer: sheets[settings.layer]}
     found = {}
@@ -37,7 +37,9 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
                 break
     if len(found) > 1:
         raise InputError(
-            f"The sheets {listing(found)} all hold fixes. Choose with layer=."
+            f"The sheets {listing(found)} all hold fixes. Choose with ",
+            Option("layer"),
+            ".",
         )
     if not found:
         first = next(iter(sheets.values()))

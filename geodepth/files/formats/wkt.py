@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geodepth.errors import InputError, listing
+from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import as_text, natural_type
 from geodepth.files.fixes.column_roles import find_position
 from geodepth.files.fixes.positions import crs_of_bare_numbers, no_position_error
@@ -53,6 +53,10 @@ def _parse_shapes(cells: pd.Series) -> tuple[pd.Series, CRS | None]:
     if (broken := shapely.is_missing(shapes) & text.notna()).any():
         raise InputError(
             f"Column {cells.name!r} holds {text[broken].iloc[0][:40]!r}, which is not "
-            "whole WKT. Mend it, or name position columns with x= and y=."
+            "whole WKT. Mend it, or name position columns with ",
+            Option("x"),
+            " and ",
+            Option("y"),
+            ".",
         )
-    return shapes, parse_crs(int(codes[0])) if len(codes) else None
+    return shapes, parse_crs(int(codes[0]), Option("crs")) if len(codes) else None

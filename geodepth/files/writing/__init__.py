@@ -17,8 +17,8 @@ from geodepth.files.writing.gpx import write_gpx
 from geodepth.files.writing.kml import write_kml
 from geodepth.files.writing.staging import check_target, staged
 from geodepth.files.writing.tables import write_csv, write_parquet
-from geodepth.frames.groups import Frame, check_has_geometry
-from geodepth.frames.ranking import as_frame
+from geodepth.frames.columns import as_frame
+from geodepth.frames.tracks import Frame, check_has_geometry
 
 _WGS84_ONLY = (".geojson", ".kml", ".kmz", ".gpx", ".csv")
 _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254

@@ -13,8 +13,8 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.files.formats.kml import BALLOON, is_built_in
+from geodepth.frames.columns import depth_column
 from geodepth.frames.labels import track_labels
-from geodepth.frames.ranking import depth_column
 
 # Points along viridis, reversed as in the plots: deep tracks are dark.
 _RAMP = np.array(

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from geodepth.errors import FileError, InputError, MissingFileError
+from geodepth.errors import FileError, InputError, MissingFileError, Option
 
 # Left from an older Shapefile, these would misdescribe the new one.
 _SHAPEFILE_PARTS = (
@@ -35,7 +35,9 @@ def check_target(path: Path, suffixes: Collection[str], overwrite: bool = True) 
     check_folder_of(path)
     existing = [part for part in _parts_of(path) if part.exists()]
     if existing and not overwrite:
-        raise FileError(f"{existing[0]} exists. Pass --overwrite to replace it.")
+        raise FileError(
+            f"{existing[0]} exists. Pass ", Option("overwrite", True), " to replace it."
+        )
     if not all(os.access(part, os.W_OK) for part in existing):
         raise FileError(f"{path} is read-only. Choose another name.")
 

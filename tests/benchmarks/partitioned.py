@@ -1,6 +1,6 @@
 """`sample` on a local cluster of two worker processes.
 
-python -m tests.benchmarks.cluster
+python -m tests.benchmarks.partitioned
 """
 
 import tempfile

@@ -1,0 +1,31 @@
+"""Shapes that were constructed in a plane, as a frame in the tracks' own CRS."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.frames.groups import Group
+from geodepth.frames.tracks import Frame
+
+_STEPS_PER_OUTLINE = 500
+
+
+def shapes_frame(
+    frame: Frame, found: list[tuple[Group, Any, dict[str, Any]]], columns: list[str]
+) -> GeoDataFrame:
+    """A row for each planar shape, in the frame's CRS, led by its group's key."""
+    rows, shapes = [], []
+    for group, shape, values in found:
+        key = {
+            f"{n}_" if n in (*columns, "geometry") else n: v
+            for n, v in group.key.items()
+        }
+        rows.append(key | values)
+        if group.source is not None and shape.length:  # straight here, bent there
+            shape = shapely.segmentize(shape, shape.length / _STEPS_PER_OUTLINE)
+        shapes.append(group.plane.unproject(np.array([shape]), frame.crs)[0])
+    table = pd.DataFrame(rows, columns=None if rows else columns)
+    return GeoDataFrame(table, geometry=shapes, crs=frame.crs)

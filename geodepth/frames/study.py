@@ -1,0 +1,149 @@
+"""A frame under some options, and all that has been worked out about it."""
+
+import copy
+import dataclasses
+import functools
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+
+from geodepth.core.depths import Depths, depths_by_method, settle_contenders
+from geodepth.core.methods import choose_methods, sizes_of
+from geodepth.core.ranking import Ranked, ranks_of, spans_the_route
+from geodepth.frames.columns import numbers_of
+from geodepth.frames.groups import Group, split
+from geodepth.frames.seals import Seals
+from geodepth.frames.spans import spans
+from geodepth.frames.tracks import Frame
+from geodepth.options import Options
+from geodepth.parallel.runner import Runner
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def once(
+    function: Callable[Concatenate["Study", Arguments], Result],
+) -> Callable[Concatenate["Study", Arguments], Result]:
+    """Let a study remember what a function gave for it and for these arguments."""
+
+    @functools.wraps(function)
+    def remembered(study: "Study", /, *arguments: Any, **keywords: Any) -> Result:
+        key = function, arguments, *keywords.items()
+        if key not in study.results:
+            study.results[key] = function(study, *arguments, **keywords)
+        return study.results[key]
+
+    return remembered
+
+
+class Study:
+    """Checks, groups and projects once. The rest is computed when first asked for.
+
+    Lists have an item for each group. Use it in a `with` block, which ends the threads.
+    """
+
+    def __init__(self, frame: Frame, options: Options, reuse: bool = True) -> None:
+        """With `reuse`, the frame's own columns serve where their seals hold."""
+        self.frame, self.options, self.reuse = frame, options, reuse
+        self.runner = Runner(options)
+        self.results: dict[Hashable, Any] = {}
+        self._groups: list[Group] | None = None
+
+    def __enter__(self) -> "Study":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.runner.close()
+        self.results.clear()  # some refer to the study, and would outlive the call
+
+    @property
+    def groups(self) -> list[Group]:
+        if self._groups is None:
+            self._groups = split(self.frame, self.options)
+        return self._groups
+
+    def derived(self, frame: Frame, groups: list[Group], **changes: Any) -> "Study":
+        """A study of groups that are projected already, on the same threads."""
+        study = copy.copy(self)
+        study.frame, study._groups, study.results = frame, groups, {}
+        study.options = dataclasses.replace(self.options, **changes)
+        return study
+
+    @once
+    def population(self) -> "Study":
+        """The study of the tracks that set what is usual: the reference, or these."""
+        if self.options.reference is None:
+            return self
+        groups = [group.reference for group in self.groups if group.reference]
+        return self.derived(self.options.reference, groups, reference=None)
+
+    @once
+    def methods(self) -> list[str]:
+        """The groups share one budget of time."""
+        sizes = [sizes_of(*group.job, self.options) for group in self.groups]
+        return choose_methods(sizes, self.options)
+
+    def is_exact(self) -> bool:
+        return self.options.method == "exact" or set(self.methods()) <= {"exact"}
+
+    @once
+    def depths(self) -> list[Depths]:
+        return [
+            depths_by_method(method, *group.job, self.options, self.runner)
+            for method, group in zip(self.methods(), self.groups)
+        ]
+
+    @once
+    def settled_depths(self) -> list[Depths]:
+        """With those made exact that could be the median or the typical track."""
+        return [
+            settle_contenders(depths, group.job, spanning, self.options, self.runner)
+            for group, depths, spanning in zip(
+                self.groups, self.depths(), self.spanning()
+            )
+        ]
+
+    @once
+    def spans(self) -> list[np.ndarray]:
+        return [spans(group.curves, self.runner) for group in self.groups]
+
+    @once
+    def spanning(self) -> list[np.ndarray]:
+        """Which tracks span the route."""
+        return [spans_the_route(span, self.options.min_span) for span in self.spans()]
+
+    @once
+    def seals(self) -> Seals:
+        return Seals(self.frame, self.groups, self.options, self.methods)
+
+    @once
+    def stored_prefix(self, column: str) -> str | None:
+        return self.seals().find_prefix(column) if self.reuse else None
+
+    def stored(self, column: str) -> np.ndarray | None:
+        """One of our columns, if the frame has it for just these tracks and options."""
+        prefix = self.stored_prefix(column)
+        return None if prefix is None else numbers_of(self.frame[prefix + column])
+
+    @once
+    def ranked(self) -> list[Ranked]:
+        stored = self.stored("depth_rank")
+        ranks = (
+            [ranks_of(depths.value) for depths in self.settled_depths()]
+            if stored is None
+            else self.by_group(stored)
+        )
+        curves = [group.curves for group in self.groups]
+        return list(map(Ranked, curves, ranks, self.spans(), self.spanning()))
+
+    def by_group(self, column: np.ndarray) -> list[np.ndarray]:
+        return [column[group.tracks.rows] for group in self.groups]
+
+    def by_row(self, values: Iterable[np.ndarray], blank: Any = np.nan) -> np.ndarray:
+        """The inverse of `by_group`. Rows that are in no group get `blank`."""
+        column = np.full(len(self.frame), blank)
+        for group, own in zip(self.groups, values):
+            column[group.tracks.rows] = own
+        return column

@@ -1,0 +1,104 @@
+"""Which options each call takes, for type checkers, `help()` and Shift-Tab alike.
+
+A function names one of these sets in `**options: Unpack[...]`, which is what a type
+checker reads. `shows_options` spells the same set out in its signature and docstring.
+"""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any, Literal, ParamSpec, TypedDict, TypeVar, get_args
+
+from geopandas import GeoDataFrame, GeoSeries
+
+from geodepth.errors import InputTypeError
+from geodepth.options import Options
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class _Computing(TypedDict, total=False):
+    method: Literal["auto", "exact", "sample", "rays"]
+    engine: Literal["numba", "python"]
+    normalize: bool
+    tol: float
+    samples: int | None
+    seed: int
+    workers: int | None
+    progress: bool | None
+    executor: Any
+
+
+class ArrayOptions(_Computing, total=False):
+    measure: Literal["stabbing", "frechet"]
+    leave_one_out: bool
+
+
+class PointOptions(_Computing, total=False):
+    by: Any
+    crs: Any
+    prefix: str
+
+
+class ShapeOptions(PointOptions, ArrayOptions, total=False):
+    min_span: float
+
+
+class ProfileOptions(PointOptions, total=False):
+    reference: GeoDataFrame | GeoSeries | None
+    leave_one_out: bool
+    min_span: float
+
+
+class RankOptions(ShapeOptions, total=False):
+    reference: GeoDataFrame | GeoSeries | None
+
+
+def shows_options(
+    **defaults: Any,
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """Show a function's `**options` one by one, and refuse any other keyword."""
+
+    def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        signature = inspect.signature(function)
+        *own, rest = signature.parameters.values()
+        types = get_args(rest.annotation)[0].__annotations__
+        options = [
+            option.replace(
+                kind=option.KEYWORD_ONLY,
+                default=defaults.get(name, option.default),
+                annotation=types[name],
+            )
+            for name, option in inspect.signature(Options).parameters.items()
+            if name in types
+        ]
+        valid = [p.name for p in (*own, *options) if p.name != "self"]
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> Result:
+            for name in keywords:
+                if name not in valid:
+                    raise InputTypeError(
+                        f"{name!r} is not an option here. "
+                        f"Use any of: {', '.join(valid)}."
+                    )
+            return function(*arguments, **(defaults | keywords))
+
+        shown = signature.replace(parameters=[*own, *options])
+        checked.__dict__["__signature__"] = shown
+        checked.__doc__ = _described(function, [option.name for option in options])
+        return checked
+
+    return decorate
+
+
+def _described(function: Any, names: list[str]) -> str:
+    """The docstring, with the entries of `Options` in place of that of `**options`."""
+    entry = r"(?m)^({}).*\n(?:    .*\n)*"
+    table = (inspect.getdoc(Options) or "") + "\n"
+    entries = {m[1]: m[0] for m in re.finditer(entry.format(r"\w+(?= : )"), table)}
+    described = "".join(entries.get(name, "") for name in names)
+    own = inspect.getdoc(function) or ""
+    return re.sub(entry.format(r"\*\*options"), lambda _: described, own)
