@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import intrinsic
 
+from geodepth.core.interpreted import exact_fma, interpreted
 from geodepth.core.kernel_cache import compile_cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -42,6 +43,8 @@ def inlined(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep the machine code on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, interpreted(function))
     return cast(Function, compile_cached(function, _ENTRY))
 
 
@@ -54,7 +57,10 @@ def _fma(_context: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 # a * b + c with a single rounding
-fma = cast(Callable[[float, float, float], float], _fma)
+fma = cast(
+    Callable[[float, float, float], float],
+    exact_fma if numba.config.DISABLE_JIT else _fma,
+)
 
 
 @inlined

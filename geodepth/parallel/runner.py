@@ -1,6 +1,5 @@
 """Run chunks of work on threads or the user's executor, with a progress bar."""
 
-import os
 import sys
 import threading
 from collections import deque
@@ -9,6 +8,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 from geodepth.options import Options
+from geodepth.parallel.cores import available_cores
 from geodepth.parallel.executors import Courier, NotDeliveredError, worker_count
 
 _PROGRESS_DELAY = 2.0  # seconds
@@ -88,13 +88,6 @@ def checkpoint() -> None:
     closed = getattr(_this_thread, "closed", None)
     if closed is not None and closed.is_set():
         raise CancelledError
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def slices(count: int, size: int) -> list[slice]:

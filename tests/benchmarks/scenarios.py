@@ -54,3 +54,36 @@ def planted(kind, size, seed):
             at = rng.integers(5, 85)
             track[at : at + 9, 1] += np.hanning(11)[1:-1] * (target - offset[at + 4])
     return shapely.linestrings(tracks), np.arange(100) < 8
+
+
+def lattice_walks(count, steps, seed):
+    """Walks that drift east on a triangular lattice, and often retrace a step."""
+    turns = np.random.default_rng(seed).choice([0, 0, 1, -1, 2, 3], (count, steps))
+    across = np.array([(2, 0), (1, 1), (-1, 1), (-2, 0), (-1, -1), (1, -1)])[turns]
+    return across.cumsum(axis=1) * (50.0, 87.0)
+
+
+def river(count, seed):
+    """From the twigs of a random tree to its root, so that sharing only grows."""
+    rng, places, parents = np.random.default_rng(seed), [np.zeros(2)], [0]
+    for node in range(1, 4 * count):
+        parents.append(rng.integers(max(node - 25, 0), node))
+        places.append(places[parents[-1]] + rng.normal((60, 0), 100))
+    tracks = []
+    for node in rng.integers(count, 4 * count, count):
+        path = [node]
+        while path[-1]:
+            path.append(parents[path[-1]])
+        tracks.append(np.array(places)[path])
+    return tracks
+
+
+def ring_road(count, seed):
+    """In by one of 24 spokes, part of the way round, and out by another."""
+    rng, tracks = np.random.default_rng(seed), []
+    ring = np.exp(2j * np.pi * np.arange(24) / 24) * 1000
+    for start, length in rng.integers((0, 2), (24, 12), (count, 2)):
+        arc = ring[np.arange(start, start + length) % 24]
+        path = np.r_[arc[0] * 2, arc, arc[-1] * 2]
+        tracks.append(np.column_stack([path.real, path.imag]))
+    return tracks

@@ -9,7 +9,7 @@ import geopandas
 import numpy as np
 import shapely
 
-from geodepth.parallel.runner import available_cores
+from geodepth.parallel.cores import available_cores
 from tests.shapes import UTM
 
 

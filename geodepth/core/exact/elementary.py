@@ -23,7 +23,8 @@ def upper_angle(y: float, x: float) -> float:
     past_first, past_second = short > _TAN_PI_16 * long, short > _TAN_3PI_16 * long
     turn = 1.0 if past_second else _TAN_PI_8 if past_first else 0.0
     rest = (short - turn * long) / (long + turn * short)
-    angle = (past_first + past_second) * (math.pi / 8) + _odd_series(rest, -rest * rest)
+    eighths = int(past_first) + int(past_second)
+    angle = eighths * (math.pi / 8) + _odd_series(rest, -rest * rest)
     angle = math.pi / 2 - angle if y > abs(x) else angle
     return math.pi - angle if x < 0 else angle
 

@@ -17,7 +17,7 @@ from geodepth.core.sampling.comb import (
     find_crossings,
 )
 from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, Shortcut, refine
-from geodepth.core.sampling.scoring import score_parts
+from geodepth.core.sampling.scoring import ROWS, score_parts
 from geodepth.core.sampling.tally import (
     Ends,
     Tally,
@@ -136,8 +136,8 @@ def score_tracks(
     are_members: bool,
     crossings: Crossings | None = None,
 ) -> np.ndarray:
-    """Rows of value and allowance, in tracks. `crossings` are theirs, if at hand."""
-    scores = np.empty((2, len(tracks)), np.float32)
+    """The rows of `score_parts` by track. `crossings` are theirs, if at hand."""
+    scores = np.empty((ROWS, len(tracks)), np.float32)
     for first, stop in _blocks(len(tracks), comb):
         checkpoint()
         parts, starts = gather(arcs.curves.track_starts, tracks[first:stop])

@@ -3,11 +3,11 @@
 From a track's values v_1 … v_K in K evenly spaced directions:
 
     depth = mean(v)
-    error = noise + mean(allowance) + LEAST_ERROR · tol
+    error = noise + mean(allowance) + DOUBT · |mean(correction)| + LEAST_ERROR · tol
     noise = √(STANDARD_ERRORS² · Σ (v_k−1 − 2 v_k + v_k+1)² / 6 + (UNSEEN · depth)²) / K
 
 Independent noise of variance σ² gives second differences of variance 6σ². More
-directions lower the noise, and more lines lower the allowance (see `scoring`).
+directions lower the noise, and more lines lower the other two (see `scoring`).
 """
 
 import math
@@ -23,6 +23,7 @@ THINNING_SHARE = 1 / 25  # of `tol`
 _LEAST_ERROR = 1 / 8  # of `tol`; covers thinning, and bias that leaves no trace
 _STANDARD_ERRORS = 2.2  # a 95% interval, given the few degrees of freedom
 _UNSEEN_FEATURE = 0.1  # of the depth, over the directions: a spike between two of them
+_CORRECTION_DOUBT = 0.5  # covers what is left of a bias that falls as slowly as h^0.75
 _MOST_ROUNDS = 14
 
 
@@ -32,7 +33,7 @@ class Effort(NamedTuple):
 
 
 # Takes the tracks to score, the effort and a source of chance. Gives, for evenly spaced
-# directions in order, rows of value and allowance in [0, 1].
+# directions in order, the rows of `score_parts` on the scale of 0 to 1.
 Scan = Callable[[np.ndarray, Effort, np.random.Generator], Iterable[np.ndarray]]
 
 # Takes the tracks that are left, and the effort planned for them. May give their exact
@@ -88,7 +89,7 @@ def _summarise(scores: Iterable[np.ndarray]) -> np.ndarray:
     """
     opening: list[np.ndarray] = []
     recent: list[np.ndarray] = []
-    total, bends, count = np.zeros((2, 1)), np.zeros(1), 0
+    total, bends, count = np.zeros((1, 1)), np.zeros(1), 0
 
     def squared_bend(value: np.ndarray) -> np.ndarray | float:
         recent[:] = [*recent[-2:], value]
@@ -100,7 +101,8 @@ def _summarise(scores: Iterable[np.ndarray]) -> np.ndarray:
         opening = [*opening, score[0]][:2]
     for value in opening:  # directions close into a circle
         bends = bends + squared_bend(value)
-    mean, allowance = total / count
+    mean, allowance, correction = total / count
+    allowance += _CORRECTION_DOUBT * np.abs(correction)
     noise = (
         np.hypot(_STANDARD_ERRORS * np.sqrt(bends / 6), _UNSEEN_FEATURE * mean) / count
     )

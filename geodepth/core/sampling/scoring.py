@@ -1,8 +1,17 @@
 """The mean of the lesser stabbing number along each track, for one comb.
 
 It is known exactly at a track's crossings (●), and interpolated by arc length over the
-gaps between them. That is biased, and more directions would not show it, so each gap
-also adds to an *allowance*:
+gaps between them. That is biased, and more directions would not show it.
+
+Most of all, the value jumps where a shared stretch begins or ends. Lines are drawn
+through the tracks, so they lie closer together on the busy side of the jump. Most of
+that gap is then on the quiet side, yet half of it is given the higher value. Such a
+bias is proportional to the spacing h of the lines. Every other line alone has twice
+as much, so the difference measures it:
+
+    value(h) = Σ g · v        correction = value(h) − value(2h), which is added
+
+For the bias that falls faster with h, each gap also adds to an *allowance*:
 
     ──────────●─────●──────────────────── line k + 1
              ╱ ╲___╱ ╲  a turn: back to the same line
@@ -14,8 +23,6 @@ also adds to an *allowance*:
 
 With g a gap's share of the part, v the mean of the values at its ends, and R the range
 of the part's values plus 1:
-
-    value = Σ g · v
 
     gap     allowance                  because
     short   SHORT · g² · R             the values bend by about g · R within it
@@ -42,6 +49,7 @@ from geodepth.core.sampling.comb import (
 )
 from geodepth.core.sampling.tally import Tally, stabbing_numbers
 
+ROWS = 3
 _LONG_GAP = 1 / 8  # of the track
 # What each source of bias adds to the allowance. These make the intervals hold
 # on every set of the coverage table, with a margin.
@@ -59,8 +67,8 @@ def score_parts(
     tally: Tally,
     are_members: bool,
 ) -> np.ndarray:
-    """Rows of value and allowance, in tracks, already weighted by each part's share."""
-    values, scores = np.empty(crossings.starts[-1]), np.empty((2, len(parts)))
+    """Rows of value, allowance and correction, in tracks, times each part's share."""
+    values, scores = np.empty(crossings.starts[-1]), np.empty((ROWS, len(parts)))
     _score(arcs, parts, crossings, comb, tally, are_members, values, scores)
     return scores
 
@@ -80,14 +88,18 @@ def _score(
         values[index] = min(stabbing_numbers(tally, crossings.items[index].key))
     for index, part in enumerate(parts):
         first, stop = crossings.starts[index], crossings.starts[index + 1]
+        correction = 0.0
         if first == stop or _is_point(arcs, part):
             value, allowance = _bracket_gap(arcs, part, 0.0, 1.0, comb, tally)
             value += are_members and first == stop  # no line counted the track itself
         else:
             own = crossings.items[first:stop], values[first:stop]
             value, allowance = _interpolate(arcs, part, own[0], own[1], comb, tally)
-        scores[0, index] = value * arcs.share[part]
+            for parity in range(2):
+                correction += (value - _by_half(own[0], own[1], parity, value)) / 2
+        scores[0, index] = (value + correction) * arcs.share[part]
         scores[1, index] = allowance * arcs.share[part]
+        scores[2, index] = correction * arcs.share[part]
 
 
 @inlined
@@ -128,6 +140,20 @@ def _interpolate(
         highest - lowest + 1
     )
     return total, allowance + doubt * (most - least + 1)
+
+
+@inlined
+def _by_half(
+    crossings: np.ndarray, values: np.ndarray, parity: int, otherwise: float
+) -> float:
+    """The value that every other line would have given, if any of them is crossed."""
+    total, start, before = 0.0, 0.0, -1.0
+    for index in range(len(values)):
+        if (crossings[index].key >> PLACE_BITS) & 1 == parity:
+            end, value = float(crossings[index].along), values[index]
+            total += (end - start) * (value + (value if before < 0 else before)) / 2
+            start, before = end, value
+    return otherwise if before < 0 else total + (1 - start) * before
 
 
 @kernel

@@ -7,7 +7,7 @@ import shapely
 import geodepth
 from geodepth import GeoDepthError
 from tests.benchmarks.coverage import coverage, estimates
-from tests.benchmarks.workloads import bundle, walks
+from tests.benchmarks.workloads import bundle, snapped, streets, walks
 from tests.shapes import KNOWN, assert_close, frame, moved
 
 SAMPLING = ["sample", "rays"]
@@ -140,3 +140,12 @@ def test_vanishingly_small_coordinates():
     tracks = bundle(9, 9)
     small = geodepth.curve_depth(tracks * 1e-200, method="sample")
     assert_close(small, geodepth.curve_depth(tracks, method="exact"), 0.01)
+
+
+@pytest.mark.parametrize(
+    "lines", [snapped(60, 25, 3), streets(60, 6, 3)], ids=["snapped", "streets"]
+)
+def test_shared_stretches_give_no_bias_at_a_tight_tol(lines):
+    found = coverage(frame(lines), "sample", seeds=1, tol=0.001)
+    assert found.share >= 0.92
+    assert abs(found.bias) <= 0.0003
