@@ -11,8 +11,8 @@ from geodepth.analyses.ranking import column
 from geodepth.core.curves import Curves, offsets, owners
 from geodepth.core.depths import Depths, Job, compute_depths, rescale
 from geodepth.frames.antimeridian import cut_at_antimeridian
+from geodepth.frames.crs import is_lonlat
 from geodepth.frames.groups import Group
-from geodepth.frames.plane import is_lonlat
 from geodepth.frames.study import Study
 
 _MOST_BANDS = 200  # for each group, spread evenly over its ranks

@@ -10,7 +10,7 @@ from geodepth.frames.tracks import Frame
 
 def projected(study: Study) -> Frame:
     frame, groups = study.frame, study.groups
-    if all(group.source is None for group in groups):
+    if all(group.plane.is_same(frame.crs) for group in groups):
         return frame.copy()
     geometries = np.full(len(frame), None, dtype=object)
     for group in groups:

@@ -24,7 +24,9 @@ def shapes_frame(
             for n, v in group.key.items()
         }
         rows.append(key | values)
-        if group.source is not None and shape.length:  # straight here, bent there
+        if (
+            not group.plane.is_same(frame.crs) and shape.length
+        ):  # straight here, bent there
             shape = shapely.segmentize(shape, shape.length / _STEPS_PER_OUTLINE)
         shapes.append(group.plane.unproject(np.array([shape]), frame.crs)[0])
     table = pd.DataFrame(rows, columns=None if rows else columns)

@@ -8,7 +8,7 @@ from typing import Any
 
 from geodepth.cli import commands
 from geodepth.cli.arguments import as_flag, build_parser
-from geodepth.cli.report import printable
+from geodepth.cli.report import show
 from geodepth.errors import GeoDepthError, Message
 
 _INTERRUPTED = 130
@@ -43,4 +43,4 @@ def _say(label: str, message: object = "") -> None:
     """One line, with options spelled as flags."""
     parts = message.parts if isinstance(message, Message) else (str(message),)
     text = "".join(part if isinstance(part, str) else as_flag(part) for part in parts)
-    print("geodepth:", printable(" ".join((label + text).split())), file=sys.stderr)
+    show([" ".join(f"geodepth: {label}{text}".split())], sys.stderr)

@@ -1,5 +1,6 @@
 """`geodepth rank --scheduler`: from one folder of GeoParquet to another."""
 
+import re
 import tempfile
 from argparse import Namespace
 from pathlib import Path
@@ -14,7 +15,7 @@ from geodepth.cli import report
 from geodepth.cli.arguments import READING, given
 from geodepth.errors import FileError, InputError, MissingFileError
 from geodepth.files.reading import read_tracks
-from geodepth.files.writing.staging import check_folder_of, move_together
+from geodepth.files.writing.staging import check_folder_of, flush_to_disk, move_together
 from geodepth.options import Options
 from geodepth.partitioned.ranking import rank
 
@@ -64,7 +65,15 @@ def _connect(address: str) -> Client:
         ) from error
 
 
+def _check_literal(path: Path) -> None:
+    if re.search(r"\*|::", str(path.resolve())):
+        raise InputError(
+            f"Dask would take the * or :: in {path.resolve()} for a pattern. Rename it."
+        )
+
+
 def _read_folder(path: Path) -> Any:
+    _check_literal(path)
     if not path.exists():
         raise MissingFileError(f"{path} does not exist. Check the name and the folder.")
     try:
@@ -86,6 +95,7 @@ def _read_folder(path: Path) -> Any:
 
 
 def _check_output(path: Path, overwrite: bool) -> None:
+    _check_literal(path)
     check_folder_of(path)
     if not path.exists():
         return
@@ -110,6 +120,7 @@ def _write_folder(ranked: Any, path: Path) -> None:
         draft = Path(folder, "new")
         # Padded, so that every reader lists the files in the order of the rows.
         ranked.to_parquet(str(draft), name_function="part.{:06d}.parquet".format)
+        flush_to_disk(draft)
         old = [(target, Path(folder, "old"))] if target.exists() else []
         move_together([*old, (draft, target)])
 

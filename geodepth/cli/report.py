@@ -1,5 +1,6 @@
 """What the command prints."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -15,14 +16,13 @@ LEAST_DEEP = 5
 _MOST_GROUPS, _MOST_TIES, _MOST_OUTLIERS = 20, 3, 20
 
 
-def printable(text: str) -> str:
-    """Keep a file's text from steering the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
-def show(lines: Iterable[str]) -> None:
+def show(lines: Iterable[str], stream: Any = None) -> None:
+    """Escape what would steer the terminal, and what it cannot print."""
+    stream = stream or sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
     for line in lines:
-        print(printable(line))
+        text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
 
 
 def ranking(

@@ -10,7 +10,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError, Option, Phrase, warn
-from geodepth.frames.plane import looks_like_degrees, parse_crs
+from geodepth.frames.crs import looks_like_degrees, parse_crs
 from geodepth.options import check_number
 
 PLANAR = "planar"

@@ -1,6 +1,7 @@
 """`read_tracks`: from files to one row per track."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,10 @@ from geodepth.files.fixes.column_roles import (
     find_time,
     plain,
 )
+from geodepth.files.fixes.positions import SEGMENT
 from geodepth.files.fixes.track_ids import is_id_name
 from geodepth.files.formats.opening import Source, blaming, open_path
+from geodepth.files.quiet import quietly
 from geodepth.files.read_options import Settings
 from geodepth.files.whole_lines import finish_lines, holds_tracks
 
@@ -82,17 +85,35 @@ def read_tracks(
     settings = Settings(
         id, time, x, y, crs, max_gap, max_speed, dayfirst, layer, encoding
     )
-    sources = [
-        source for one in _paths(path) for source in open_path(one, str(one), settings)
-    ]
-    alike: dict[Any, list[Source]] = {}
-    for source in sources:
-        with blaming(source.name):
-            alike.setdefault(_layout(source.table, settings), []).append(source)
-    tables = [_tracks_of(group, len(sources) > 1, settings) for group in alike.values()]
-    tracks = tables[0] if len(tables) == 1 else _stacked(tables)
+    with quietly():
+        sources = _open_all(_paths(path), settings)
+        alike: dict[Any, list[Source]] = {}
+        for source in sources:
+            with blaming(source.name):
+                alike.setdefault(_layout(source.table, settings), []).append(source)
+        tracks = _stacked(
+            [_tracks_of(group, len(sources) > 1, settings) for group in alike.values()]
+        )
     settings.report.warn()
     return tracks
+
+
+def _open_all(paths: list[Path], settings: Settings) -> list[Source]:
+    """Each under a name of its own, which also leads the ids of a GPX file's tracks."""
+    found = [(p, source) for p in paths for source in open_path(p, str(p), settings)]
+    names = Counter(source.name for _, source in found)
+    sources = [
+        source._replace(name=(path / source.name).as_posix())
+        if names[source.name] > 1 and path.is_dir()
+        else source
+        for path, source in found
+    ]
+    stems = Counter(Path(source.name).stem for source in sources)
+    for name, table in sources:
+        if SEGMENT in table:
+            label = stem if stems[stem := Path(name).stem] == 1 else name
+            table["track_id"] = f"{label}/" + table["track_id"]
+    return sources
 
 
 def _paths(path: Any) -> list[Path]:

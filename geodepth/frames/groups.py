@@ -6,7 +6,9 @@ import numpy as np
 
 from geodepth.core.curves import Curves
 from geodepth.frames.checks import Census, census_of, check_input, check_reference_kind
-from geodepth.frames.plane import Plane, choose_plane, warn_of_distortion
+from geodepth.frames.distortion import distortion_of, warn_of_distortion
+from geodepth.frames.plane import Plane, choose_plane, summed_direction
+from geodepth.frames.seams import footprint_of, joined
 from geodepth.frames.tracks import (
     Frame,
     Key,
@@ -57,9 +59,7 @@ def split(frame: Frame, options: Options) -> list[Group]:
         for key, tracks in queries.items()
         if key in references
     ]
-    warn_of_distortion(
-        max((g.plane.distortion(g.population) for g in groups), default=1)
-    )
+    warn_of_distortion([distortion_of(g.plane, g.population) for g in groups])
     return groups
 
 
@@ -72,7 +72,13 @@ def _counted(frame: Frame, by: Any) -> tuple[dict[Key, Tracks], Census]:
 def _project(
     key: dict[Any, Any], tracks: Tracks, others: Tracks, options: Options
 ) -> Group:
-    plane = choose_plane(others.curves, others.crs, options.crs)
+    both = [tracks] if others is tracks else [tracks, others]
+    plane = choose_plane(
+        others.crs,
+        options.crs,
+        lambda: joined([footprint_of(own.curves, own.crs) for own in both]),
+        lambda: summed_direction(others.curves, others.crs),
+    )
 
     def in_plane(own: Tracks) -> Group:
         return Group(key, own, plane, *plane.project(own.curves, own.crs, own.labels))

@@ -1,29 +1,40 @@
 """Choose the plane that depths are computed in, and move to and from it."""
 
-import dataclasses
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
-from pyproj.crs import GeographicCRS, ProjectedCRS
+from pyproj import CRS
+from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import StereographicConversion
-from pyproj.exceptions import CRSError, ProjError
 
 from geodepth.core.curves import Curves, owners
 from geodepth.errors import PLANE, InputError, Option, warn
 from geodepth.frames.antimeridian import cut_at_antimeridian
+from geodepth.frames.crs import (
+    degrees_on_datum,
+    is_lonlat,
+    parse_crs,
+    to_lonlat,
+    transform,
+)
 from geodepth.frames.geodesics import project_geodesics
 from geodepth.frames.packing import rows_with
+from geodepth.frames.seams import (
+    Footprint,
+    cut_at_seam,
+    is_torn,
+    middle_longitude,
+    recentred,
+)
 
 # "On a track" means within the rounding of the largest coordinate. This origin makes
 # that cover the rounding of degrees too, however small the study area is.
-_FALSE_ORIGIN = 25_000_000
-_MUCH_DISTORTION = 1.5
-WGS84 = CRS(4326)
+FALSE_ORIGIN = 25_000_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +43,7 @@ class Plane:
 
     crs: CRS | None
     centre: tuple[float, float] | None = None
+    recentred_from: CRS | None = None  # if that had its seam among the tracks
 
     def __str__(self) -> str:
         if self.crs is None:
@@ -43,8 +55,12 @@ class Plane:
         self, curves: Curves, crs: CRS | None, labels: Any
     ) -> tuple[Curves, np.ndarray | None]:
         """Planar curves; and the input step of each vertex, if any were added."""
-        if self._is(crs):
+        if self.is_same(crs):
             return curves, None
+        if self.recentred_from is not None and self.recentred_from.equals(crs):
+            moved = curves._replace(xy=transform(curves.xy, crs, self.crs))
+            _check_projected(moved, labels, str(self))
+            return moved, None  # steps stay straight, as they were in that CRS
         lonlat, geographic = to_lonlat(curves, crs)
         _check_projected(lonlat, labels, geographic.name)
         to_plane = functools.partial(transform, source=geographic, target=self.crs)
@@ -53,34 +69,55 @@ class Plane:
         return planar, source
 
     def unproject(self, shapes: np.ndarray, crs: CRS | None) -> np.ndarray:
-        """Planar shapes in another CRS, cut at 180° if that is in degrees."""
-        if self._is(crs):
+        """Planar shapes in another CRS, cut at 180° or at that CRS's own seam."""
+        if self.is_same(crs):
             return shapes
-        shapes = shapely.transform(shapes, lambda xy: transform(xy, self.crs, crs))
+        is_projected = crs is not None and crs.is_projected
+        target = degrees_on_datum(crs) if is_projected else crs
+        shapes = shapely.transform(shapes, lambda xy: transform(xy, self.crs, target))
+        if is_projected:
+            return cut_at_seam(shapes, crs)
         return cut_at_antimeridian(shapes) if is_lonlat(crs) else shapes
 
-    def distortion(self, planar: Curves) -> float:
-        """How much longer than true the farthest lengths are, in a plane of ours."""
-        if self.centre is None or self.crs is None:
-            return 1.0
-        farthest = ((planar.xy - _FALSE_ORIGIN) ** 2).sum(axis=1).max(initial=0)
-        return float(1 + farthest / (2 * self.crs.ellipsoid.semi_major_metre) ** 2)
-
-    def _is(self, crs: CRS | None) -> bool:
+    def is_same(self, crs: CRS | None) -> bool:
         return self.crs is None or crs is self.crs or self.crs.equals(crs)
 
 
-def choose_plane(curves: Curves, crs: CRS | None, wanted: Any) -> Plane:
-    """The plane for reference tracks in `crs`; `wanted` is the user's, or None."""
-    if wanted is not None or crs is None or not crs.is_geographic:
-        return given_plane(crs, wanted)
-    lonlat, geographic = to_lonlat(curves, crs)
-    return centred_plane(summed_direction(lonlat), geographic)
+def choose_plane(
+    crs: CRS | None,
+    wanted: Any,
+    footprint: Callable[[], Footprint],
+    direction: Callable[[], np.ndarray],
+) -> Plane:
+    """The plane for reference tracks in `crs`; `wanted` is the user's, or None.
+
+    The footprint is that of all tracks, and the direction that of the reference.
+    """
+    if wanted is None and crs is not None and crs.is_geographic:
+        return centred_plane(direction(), degrees_on_datum(crs))
+    given = crs if wanted is None else _wanted_crs(crs, wanted)
+    if given is None or not given.is_projected:
+        return Plane(given)
+    if plane := seamless_plane(given, footprint()):
+        return plane
+    warn(
+        f"{given.name!r} has a seam through the tracks, wherever it is centred. "
+        "They are ranked in a conformal plane instead, as longitudes would be."
+    )
+    return centred_plane(direction(), degrees_on_datum(crs))
 
 
-def given_plane(crs: CRS | None, wanted: Any) -> Plane:
-    if wanted is None:
+def seamless_plane(crs: CRS, footprint: Footprint) -> Plane | None:
+    """A projected CRS as it is, or else centred so that its seam misses the tracks."""
+    if not is_torn(footprint, crs):
         return Plane(crs)
+    if (middle := middle_longitude(footprint)) is None:
+        return None
+    moved = recentred(crs, middle, FALSE_ORIGIN)
+    return None if is_torn(footprint, moved) else Plane(moved, recentred_from=crs)
+
+
+def _wanted_crs(crs: CRS | None, wanted: Any) -> CRS:
     if crs is None:
         raise InputError(
             "The tracks have no CRS, so they cannot be projected to ",
@@ -98,11 +135,12 @@ def given_plane(crs: CRS | None, wanted: Any) -> Plane:
             PLANE,
             " to get a conformal plane centred on the data.",
         )
-    return Plane(plane)
+    return plane
 
 
-def summed_direction(lonlat: Curves) -> np.ndarray:
+def summed_direction(curves: Curves, crs: CRS) -> np.ndarray:
     """The sum over tracks of the mean unit vector along each."""
+    lonlat, _ = to_lonlat(curves, crs)
     lon, lat = np.radians(lonlat.xy).T
     normals = np.column_stack(
         [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
@@ -131,110 +169,9 @@ def centred_plane(direction: np.ndarray, geographic: CRS) -> Plane:
         f"Oblique stereographic at {abs(lat):.3f}°{'NS'[lat < 0]} "
         f"{abs(lon):.3f}°{'EW'[lon < 0]}"
     )
-    conversion = StereographicConversion(lat, lon, _FALSE_ORIGIN, _FALSE_ORIGIN)
+    conversion = StereographicConversion(lat, lon, FALSE_ORIGIN, FALSE_ORIGIN)
     crs = CRS(ProjectedCRS(conversion, name=name, geodetic_crs=geographic).to_wkt())
     return Plane(crs, (lon, lat))
-
-
-def warn_of_distortion(distortion: float) -> None:
-    if distortion > _MUCH_DISTORTION:
-        warn(
-            "The tracks spread so far that one plane stretches the farthest "
-            f"{distortion:.2g} times against the middle. Rank regions apart with ",
-            Option("by"),
-            ", or choose the plane with ",
-            PLANE,
-            ".",
-        )
-
-
-def check_coordinates(curves: Curves, crs: CRS | None, labels: Any) -> None:
-    """Refuse coordinates that cannot be what the CRS says they are."""
-    if crs is None:
-        return
-    if crs.is_geocentric:
-        raise InputError(
-            f"{crs.name!r} is geocentric, so x and y alone are no position. "
-            "Convert the tracks with to_crs(4326)."
-        )
-    if crs.is_geographic:
-        degrees = math.degrees(crs.axis_info[0].unit_conversion_factor)
-        beyond = np.abs(curves.xy[:, 1]) * degrees > 90 + 1e-9
-        if beyond.any():
-            raise InputError(
-                f"{rows_with(beyond, curves, labels)} latitudes beyond 90°. If x and "
-                "y are swapped, swap them back; if these are metres, name their CRS "
-                "with set_crs(..., allow_override=True)."
-            )
-
-
-def looks_like_degrees(xy: np.ndarray) -> bool:
-    return bool(len(xy)) and all(
-        -limit <= values.min() and values.max() <= limit
-        for values, limit in zip(xy.T, (360, 90))
-    )
-
-
-def is_lonlat(crs: CRS | None) -> bool:
-    """Whether x and y are longitude and latitude in degrees."""
-    if crs is None or not crs.is_geographic or crs.is_derived:
-        return False
-    return math.isclose(math.degrees(crs.axis_info[0].unit_conversion_factor), 1)
-
-
-def to_lonlat(curves: Curves, crs: CRS) -> tuple[Curves, CRS]:
-    """The curves in degrees on their own datum, and the CRS of that."""
-    geographic = degrees_on_datum(crs)
-    if not is_lonlat(crs):
-        curves = curves._replace(xy=transform(curves.xy, crs, geographic))
-    return curves, geographic
-
-
-def parse_crs(value: Any, option: Option) -> CRS:
-    try:
-        return CRS.from_user_input(value)
-    except CRSError as error:
-        raise InputError(
-            dataclasses.replace(option, value=value),
-            " is not a CRS. Give a code such as 'EPSG:32633', or WKT.",
-        ) from error
-
-
-def transform(xy: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
-    """Move x and y between two CRSs. Failures come back as infinity."""
-    return np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
-
-
-@functools.lru_cache(maxsize=64)
-def _transformer(source: CRS, target: CRS) -> Transformer:
-    try:
-        return Transformer.from_crs(source, target, always_xy=True)
-    except ProjError as error:
-        raise InputError(
-            f"There is no way from {source.name!r} to {target.name!r}. Give the "
-            "tracks, ",
-            Option("reference"),
-            " and ",
-            PLANE,
-            " systems on the same globe.",
-        ) from error
-
-
-@functools.lru_cache(maxsize=64)
-def degrees_on_datum(crs: CRS) -> CRS:
-    base = crs.geodetic_crs
-    if base is None:
-        raise InputError(
-            f"{crs.name!r} is not tied to the globe, so it cannot be projected. Give "
-            "the tracks and ",
-            Option("reference"),
-            " the same CRS, and drop ",
-            PLANE,
-            ".",
-        )
-    if is_lonlat(base):
-        return base.to_2d()
-    return CRS(GeographicCRS(name=base.name, datum=base.datum).to_wkt())
 
 
 def _check_projected(curves: Curves, labels: Any, name: str) -> None:

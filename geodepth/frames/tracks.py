@@ -9,10 +9,8 @@ from pyproj import CRS
 
 from geodepth.core.curves import Curves
 from geodepth.errors import InputError, Option, listing
+from geodepth.frames.crs import check_coordinates
 from geodepth.frames.packing import pack
-from geodepth.frames.plane import (
-    check_coordinates,
-)
 
 Frame: TypeAlias = GeoDataFrame | GeoSeries
 Key = tuple[Any, ...]  # the values of the `by` columns

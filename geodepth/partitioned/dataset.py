@@ -9,9 +9,10 @@ import numpy as np
 
 from geodepth.core.methods import Size
 from geodepth.frames.checks import total_census
-from geodepth.frames.plane import Plane, centred_plane, degrees_on_datum, given_plane
+from geodepth.frames.plane import Plane, choose_plane
+from geodepth.frames.seams import Footprint, joined
 from geodepth.frames.tracks import Frame, Key
-from geodepth.options import is_dask_client
+from geodepth.options import Options, is_dask_client
 from geodepth.partitioned import shards
 from geodepth.partitioned.shards import Outline, Survey
 
@@ -44,29 +45,50 @@ class Scheduler:
 class Dataset:
     """A frame whose partitions have been checked, and then projected."""
 
-    def __init__(self, frame: Any, by: Any, scheduler: Scheduler) -> None:
-        self.crs, self._by, self._scheduler = frame.crs, by, scheduler
+    def __init__(self, frame: Any, options: Options, scheduler: Scheduler) -> None:
+        self.crs, self._by, self._scheduler = frame.crs, options.by, scheduler
+        crs = (frame if options.reference is None else options.reference).crs
+        may_meet_a_seam = options.crs is not None or (
+            crs is not None and crs.is_projected
+        )
         is_local = isinstance(frame, Frame)
         self.partitions = (
             [task(_same, frame=frame)] if is_local else list(frame.to_delayed())
         )
         self.surveys: list[Survey] = scheduler.compute(
-            task(shards.survey, partition, by=by) for partition in self.partitions
+            task(shards.survey, partition, by=self._by, may_meet_a_seam=may_meet_a_seam)
+            for partition in self.partitions
         )
         self.census = total_census([s.census for s in self.surveys], self.crs)
         self.shards: list[Any] = []
         self.outlines: list[dict[Key, Outline]] = []
 
-    def planes(self, wanted: Any) -> dict[Key, Plane]:
-        """One for each group, from all partitions together."""
-        if wanted is not None or self.crs is None or not self.crs.is_geographic:
-            return dict.fromkeys(self.census.keys, given_plane(self.crs, wanted))
-        sums = {key: np.zeros(3) for key in self.census.keys}
-        for survey in self.surveys:
-            for key, direction in survey.directions.items():
-                sums[key] += direction
+    def planes(self, wanted: Any, queries: "Dataset") -> dict[Key, Plane]:
+        """One for each group that the queries have too, from all partitions."""
+        surveys = self.surveys + queries.surveys * (queries is not self)
+
+        def footprint(key: Key) -> Footprint:
+            return joined([s.footprints[key] for s in surveys if key in s.footprints])
+
+        @functools.cache
+        def directions() -> list[Any]:
+            known = [survey.directions for survey in self.surveys]
+            tasks = (task(shards.directions, p, by=self._by) for p in self.partitions)
+            return self._scheduler.compute(tasks) if None in known else known
+
+        def direction(key: Key) -> np.ndarray:
+            return np.sum([own[key] for own in directions() if key in own], axis=0)
+
+        available = set(self.census.keys)
         return {
-            key: centred_plane(sums[key], degrees_on_datum(self.crs)) for key in sums
+            key: choose_plane(
+                self.crs,
+                wanted,
+                functools.partial(footprint, key),
+                functools.partial(direction, key),
+            )
+            for key in queries.census.keys
+            if key in available
         }
 
     def project(self, planes: dict[Key, Plane], with_spans: bool) -> None:

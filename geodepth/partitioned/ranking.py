@@ -16,7 +16,8 @@ from geodepth.core.ranking import rank_columns, spans_the_route
 from geodepth.errors import InputError, Option
 from geodepth.frames.checks import check_input, check_reference_kind
 from geodepth.frames.columns import blank_columns, check_columns_are_free
-from geodepth.frames.plane import Plane, warn_of_distortion
+from geodepth.frames.distortion import warn_of_distortion
+from geodepth.frames.plane import Plane
 from geodepth.frames.tracks import Frame, Key, group_keys
 from geodepth.options import Options
 from geodepth.partitioned import shards
@@ -94,21 +95,21 @@ def _prepare(
                 " must name columns. Use assign() first.",
             )
         group_keys(frame._meta, options.by)
-    queries = reference = Dataset(frame, options.by, scheduler)
     if options.reference is not None:
         check_reference_kind(options, DaskFrame | Frame)
-        reference = Dataset(options.reference, options.by, scheduler)
+    queries = reference = Dataset(frame, options, scheduler)
+    if options.reference is not None:
+        reference = Dataset(options.reference, options, scheduler)
     check_input(
         queries.census, None if reference is queries else reference.census, options
     )
 
-    available = reference.planes(options.crs)
-    planes = {key: available[key] for key in queries.census.keys if key in available}
+    planes = reference.planes(options.crs, queries)
     queries.project(planes, with_spans)
     if reference is not queries:
         reference.project(planes, with_spans=False)
     outlines = [outline for found in reference.outlines for outline in found.values()]
-    warn_of_distortion(max((outline.distortion for outline in outlines), default=1))
+    warn_of_distortion([outline.distortion for outline in outlines])
     return queries, reference, planes
 
 

@@ -14,9 +14,11 @@ from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.errors import InputError
 from geodepth.frames.checks import Census, census_of
 from geodepth.frames.columns import with_columns
-from geodepth.frames.plane import Plane, summed_direction, to_lonlat
+from geodepth.frames.distortion import Distortion, distortion_of
+from geodepth.frames.plane import Plane, summed_direction
+from geodepth.frames.seams import Footprint, footprint_of
 from geodepth.frames.spans import spans_of
-from geodepth.frames.tracks import Frame, Key, checked_tracks, grouped
+from geodepth.frames.tracks import Frame, Key, Tracks, checked_tracks, grouped
 from geodepth.options import Options
 from geodepth.parallel.runner import Runner
 
@@ -28,7 +30,8 @@ class Survey(NamedTuple):
 
     census: Census
     fingerprint: int
-    directions: dict[Key, np.ndarray]  # see `summed_direction`
+    footprints: dict[Key, Footprint]
+    directions: dict[Key, np.ndarray] | None  # see `summed_direction`
 
 
 class Piece(NamedTuple):
@@ -45,20 +48,33 @@ class Outline(NamedTuple):
     parts: int
     vertices: int
     corners: np.ndarray
-    distortion: float
+    distortion: Distortion
     span: np.ndarray | None
 
 
-def survey(frame: Frame, by: Any) -> Survey:
+def survey(frame: Frame, by: Any, may_meet_a_seam: bool) -> Survey:
     tracks = checked_tracks(frame)
-    is_geographic = tracks.crs is not None and tracks.crs.is_geographic
-    directions = {
-        key: summed_direction(to_lonlat(own.curves, own.crs)[0])
-        if is_geographic
-        else np.zeros(3)
-        for key, own in grouped(frame, tracks, by).items()
-    }
-    return Survey(census_of(frame, tracks, directions), _fingerprint(frame), directions)
+    groups, crs = grouped(frame, tracks, by), frame.crs
+    has_footprint = may_meet_a_seam and crs is not None and crs.geodetic_crs is not None
+    return Survey(
+        census_of(frame, tracks, groups),
+        _fingerprint(frame),
+        {
+            key: footprint_of(own.curves, crs)
+            for key, own in groups.items()
+            if has_footprint
+        },
+        _directions(groups) if crs is not None and crs.is_geographic else None,
+    )
+
+
+def directions(frame: Frame, by: Any) -> dict[Key, np.ndarray]:
+    """For the rare projected frame that turns out to need a plane of ours."""
+    return _directions(grouped(frame, checked_tracks(frame), by))
+
+
+def _directions(groups: dict[Key, Tracks]) -> dict[Key, np.ndarray]:
+    return {key: summed_direction(own.curves, own.crs) for key, own in groups.items()}
 
 
 def project(frame: Frame, by: Any, planes: dict[Key, Plane], fingerprint: int) -> Shard:
@@ -81,7 +97,7 @@ def outline(
             len(curves.part_starts) - 1,
             len(curves.xy),
             curves.corners(),
-            planes[key].distortion(curves),
+            distortion_of(planes[key], curves),
             spans_of(None, curves) if with_spans else None,
         )
     return outlines

@@ -8,9 +8,11 @@ from pyproj import CRS
 
 from geodepth.core.curves import Curves, concatenate
 from geodepth.errors import InputError
+from geodepth.frames.crs import degrees_on_datum, to_lonlat, transform
 from geodepth.frames.geodesics import wrap
 from geodepth.frames.groups import Group
-from geodepth.frames.plane import centred_plane, summed_direction, to_lonlat, transform
+from geodepth.frames.plane import centred_plane, seamless_plane, summed_direction
+from geodepth.frames.seams import footprint_of
 from geodepth.frames.study import Study, once
 
 _POLAR_LATITUDE = 75
@@ -49,15 +51,20 @@ def check_has_tracks(study: Study) -> None:
 @once
 def canvas_for(study: Study) -> Canvas:
     groups, crs = study.groups, study.frame.crs
-    if crs is None or not crs.is_geographic:
+    if crs is None or all(group.plane.is_same(crs) for group in groups):
         return Canvas(crs)
-    lonlat, geographic = to_lonlat(concatenate([g.tracks.curves for g in groups]), crs)
-    canvas = unbroken_longitudes(lonlat.xy[:, 0], geographic)
-    drawn = concatenate([canvas.curves(group) for group in groups])
-    jumps = np.abs(np.diff(drawn.xy[:, 0]))[drawn.steps()] > 180
-    if jumps.any() or np.abs(drawn.xy[:, 1]).max() > _POLAR_LATITUDE:
-        return Canvas(centred_plane(summed_direction(lonlat), geographic).crs)
-    return canvas
+    tracks = concatenate([group.tracks.curves for group in groups])
+    if crs.is_geographic:
+        lonlat, geographic = to_lonlat(tracks, crs)
+        canvas = unbroken_longitudes(lonlat.xy[:, 0], geographic)
+        drawn = concatenate([canvas.curves(group) for group in groups])
+        jumps = np.abs(np.diff(drawn.xy[:, 0]))[drawn.steps()] > 180
+        if not jumps.any() and np.abs(drawn.xy[:, 1]).max() <= _POLAR_LATITUDE:
+            return canvas
+    elif seamless := seamless_plane(crs, footprint_of(tracks, crs)):
+        return Canvas(seamless.crs)
+    direction = summed_direction(tracks, crs)
+    return Canvas(centred_plane(direction, degrees_on_datum(crs)).crs)
 
 
 def unbroken_longitudes(longitudes: np.ndarray, crs: CRS) -> Canvas:

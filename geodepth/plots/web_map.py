@@ -11,10 +11,10 @@ from geopandas import GeoDataFrame
 from geodepth.analyses.ranking import shown_ranking
 from geodepth.core.curves import concatenate
 from geodepth.errors import InputError, import_extra
+from geodepth.frames.crs import WGS84, transform
 from geodepth.frames.groups import Group
 from geodepth.frames.labels import track_labels
 from geodepth.frames.packing import unpack
-from geodepth.frames.plane import WGS84, transform
 from geodepth.frames.study import Study
 from geodepth.plots.canvas import check_has_tracks, unbroken_longitudes
 

@@ -1,5 +1,8 @@
 """The command."""
 
+import io
+import sys
+
 import geopandas
 import pytest
 
@@ -115,3 +118,21 @@ def test_a_files_own_words_are_not_taken_for_options(tmp_path, capsys):
     message = capsys.readouterr().err
     assert "plane by=1.csv" in message
     assert '--crs "EPSG:32633"' in message
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_a_console_that_cannot_print_everything(encoding, tmp_path, monkeypatch):
+    path = tmp_path / "Łódź.geojson"
+    parallel_tracks(crs=4326, name=[f"Łukasz {n}" for n in range(5)]).to_file(path)
+    console = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    for stream in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, stream, console)
+    assert main(["rank", str(path)]) == 0
+    assert main(["rank", str(path), "-o", str(path)]) == 1
+    for escaped in (rb"\u0141ukasz 2", rb".geojson exists"):
+        assert escaped in console.buffer.getvalue()
+
+
+def test_dask_is_given_no_path_that_it_would_expand(capsys):
+    assert main(["rank", "flights*", "--scheduler", "unused"]) == 1
+    assert "for a pattern" in capsys.readouterr().err

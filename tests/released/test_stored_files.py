@@ -54,3 +54,15 @@ def test_they_can_be_ranked_again(found):
     again = found.curvedepth.rank(crs=32633).curvedepth.outliers(crs=32633)
     assert list(again) == list(found)
     assert_close(again.depth[:5], FIVE_PARALLEL["depth"], 1e-6)
+
+
+def test_gpx_whose_column_names_broke_its_xml():
+    found = geodepth.read_tracks(Path(__file__).parent / "format_1/odd_names.gpx")
+    written = {
+        "speed_(m/s)": 1.5,
+        "2020": 2,
+        "argos:lc": "a<b\nc",
+        "é<x>&": 3,
+        "flag": 1,
+    }
+    assert found[list(written)].iloc[0].to_dict() == written

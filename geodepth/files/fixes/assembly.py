@@ -13,8 +13,9 @@ from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.files.fixes import cleaning
 from geodepth.files.fixes.cell_values import as_text, natural_type, ordinary_text
 from geodepth.files.fixes.column_roles import plain
-from geodepth.files.fixes.positions import Fixes, fixes_of
+from geodepth.files.fixes.positions import SEGMENT, Fixes, fixes_of
 from geodepth.files.fixes.track_ids import find_ids, refuse_unnamed_tracks
+from geodepth.files.quiet import quietly
 from geodepth.files.read_options import Settings
 
 _QUICK_LOOK = 2000  # rows; most columns show here already that they vary
@@ -66,8 +67,9 @@ def tracks_from_points(
         raise InputError("Two columns have the same name. Rename or drop one.")
     if isinstance(points.index, pd.DatetimeIndex) and points.index.name is None:
         points = points.rename_axis("timestamp")
-    table = index_as_columns(points).reset_index(drop=True)
-    tracks = assemble(table, np.zeros(len(table), dtype=int), [], settings)
+    with quietly():
+        table = index_as_columns(points).reset_index(drop=True)
+        tracks = assemble(table, np.zeros(len(table), dtype=int), [], settings)
     settings.report.warn()
     return tracks
 
@@ -88,7 +90,7 @@ def assemble(
     fixes = _with_text_ids(fixes, ids, settings)
     track = track_codes(fixes.columns[ids]) if ids else fixes.files
     if settings.max_gap is None:  # sorting columns that will not be carried is costly
-        varying = _seen_to_vary(fixes.columns.drop(columns=ids), track)
+        varying = _seen_to_vary(_others(fixes, ids), track)
         fixes = fixes._replace(columns=fixes.columns.drop(columns=varying))
     fixes, track = _cleaned(fixes, track, settings)
 
@@ -106,11 +108,16 @@ def assemble(
         added["file"] = np.array(file_names, dtype=object)[fixes.files[first]]
     if settings.max_gap is not None:
         added["part"] = pd.Series(first).groupby(track[first]).cumcount().to_numpy() + 1
-    carried = constant_columns(fixes.columns.drop(columns=ids), line)
+    carried = constant_columns(_others(fixes, ids), line)
     result |= _renamed_around(added, [*ids, *carried]) | carried
     result |= _renamed_around(_summary(fixes.times, first, last), list(result))
     result.pop("geometry", None)
-    return GeoDataFrame(result, geometry=_lines(fixes.xy, line), crs=fixes.crs)
+    shapes = lines_of(fixes.xy, line, fixes.segments())
+    return GeoDataFrame(result, geometry=shapes, crs=fixes.crs)
+
+
+def _others(fixes: Fixes, ids: list[Any]) -> pd.DataFrame:
+    return fixes.columns.drop(columns=[*ids, SEGMENT], errors="ignore")
 
 
 def track_codes(ids: pd.DataFrame) -> np.ndarray:
@@ -232,6 +239,20 @@ def _summary(times: np.ndarray | None, first: np.ndarray, last: np.ndarray) -> d
 def _renamed_around(ours: dict[str, Any], theirs: list[Any]) -> dict[str, Any]:
     taken = {str(name).lower() for name in theirs}
     return {name + "_" * (name in taken): values for name, values in ours.items()}
+
+
+def lines_of(
+    xy: np.ndarray, line: np.ndarray, segments: np.ndarray | None
+) -> np.ndarray:
+    """A shape for each `line`, with nothing drawn from one segment to the next."""
+    if segments is None:
+        return _lines(xy, line)
+    begins = np.r_[True, (np.diff(line) != 0) | (np.diff(segments) != 0)]
+    parts, owner = _lines(xy, np.cumsum(begins) - 1), line[begins]
+    shapes = shapely.multilinestrings(parts, indices=owner)
+    is_whole = np.bincount(owner) == 1
+    shapes[is_whole] = parts[is_whole[owner]]
+    return shapes
 
 
 def _lines(xy: np.ndarray, line: np.ndarray) -> np.ndarray:

@@ -1,11 +1,13 @@
 """Put fixes in order of travel, and find the repeated, the wild and the pauses."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from pyproj import CRS
 
 from geodepth.files.fixes.positions import Fixes
-from geodepth.frames.geodesics import wrap
+from geodepth.frames.crs import degrees_on_datum, is_lonlat, transform
 
 _SECOND = np.timedelta64(1, "s")
 
@@ -71,8 +73,9 @@ def repeats(fixes: Fixes, track: np.ndarray) -> np.ndarray:
     if fixes.times is None and fixes.per_row == 1:
         return np.zeros(len(track), dtype=bool)
     same = np.diff(track) == 0
-    for values in (*fixes.xy.T[:2], *([] if fixes.times is None else [fixes.times])):
-        same &= values[1:] == values[:-1]
+    for values in (*fixes.xy.T[:2], fixes.times, fixes.segments()):
+        if values is not None:
+            same &= values[1:] == values[:-1]
     return np.r_[False, same]
 
 
@@ -88,11 +91,12 @@ def wild_fixes(
     The longest stretch of a track that keeps to the limit is trusted, and the track is
     followed outwards from there, so that even its first fix can be found wild.
     """
-    seconds = (times - times[0]) / _SECOND
+    seconds, metres = (times - times[0]) / _SECOND, _ground_distances(fixes)
 
     def too_fast(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        distance = _metres(fixes.xy[first], fixes.xy[second], fixes.crs)
-        return distance > max_speed * np.abs(seconds[second] - seconds[first])
+        return metres(first, second) > max_speed * np.abs(
+            seconds[second] - seconds[first]
+        )
 
     rows = np.arange(len(track))
     jumps = np.r_[False, too_fast(rows[:-1], rows[1:]) & (np.diff(track) == 0)]
@@ -112,9 +116,18 @@ def wild_fixes(
     return wild
 
 
-def _metres(first: np.ndarray, second: np.ndarray, crs: CRS | None) -> np.ndarray:
-    (x0, y0), (x1, y1) = first.T[:2], second.T[:2]
-    if crs is not None and crs.is_geographic:
-        return np.asarray(crs.get_geod().inv(wrap(x0), y0, wrap(x1), y1)[2])
-    unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
-    return np.hypot(x1 - x0, y1 - y0) * unit
+def _ground_distances(fixes: Fixes) -> Callable[[Any, Any], np.ndarray]:
+    """A function from two sets of rows to the metres between them."""
+    (x, y), crs = fixes.xy.T[:2], fixes.crs
+    if crs is None or crs.geodetic_crs is None:
+        unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
+        return lambda a, b: np.hypot(x[b] - x[a], y[b] - y[a]) * unit
+    geographic = degrees_on_datum(crs)
+    lon, lat = (x, y) if is_lonlat(crs) else transform(fixes.xy, crs, geographic).T
+    geod = geographic.get_geod()
+
+    def on_the_globe(a: Any, b: Any) -> np.ndarray:
+        # A position that the CRS cannot hold is out of any reach.
+        return np.nan_to_num(geod.inv(lon[a], lat[a], lon[b], lat[b])[2], nan=np.inf)
+
+    return on_the_globe

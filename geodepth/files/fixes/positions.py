@@ -20,8 +20,9 @@ from geodepth.files.fixes.column_roles import (
 )
 from geodepth.files.fixes.times import parse_times, unnamed_time
 from geodepth.files.read_options import NoTracksError, Settings
-from geodepth.frames.plane import WGS84, is_lonlat, looks_like_degrees
+from geodepth.frames.crs import WGS84, is_lonlat, looks_like_degrees
 
+SEGMENT = "gd_segment"  # numbers the stretches that a file itself keeps apart
 _SERIAL_DATES = (18_000, 55_000)  # days since 1900, for about 1950 to 2050
 _AIS_NOT_AVAILABLE = (181, 91)
 
@@ -43,6 +44,13 @@ class Fixes(NamedTuple):
             columns=self.columns.iloc[rows],
             files=self.files[rows],
         )
+
+    def segments(self) -> np.ndarray | None:
+        """A number that changes wherever the file says that recording stopped."""
+        if SEGMENT not in self.columns:
+            return None
+        within = self.columns[SEGMENT].fillna(0).to_numpy(np.int64)
+        return within * (int(self.files.max()) + 1) + self.files
 
     def without(self, unwanted: np.ndarray, what: str, settings: Settings) -> "Fixes":
         settings.report.dropped[what] += int(unwanted.sum())

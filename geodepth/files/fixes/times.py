@@ -1,7 +1,6 @@
 """Turn time columns into UTC, or into plain numbers that only give an order."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,10 @@ _ANY_DATE = r"\s*(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(\s|T|$)"
 # Abbreviations with one meaning. CST, IST and BST have several.
 _ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2}
 _ZONES |= {"EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_UNKNOWN_ZONE = (
+    r":\d\d.*?(?<![A-Za-z])(?!(?:AM|PM|UTC|GMT|Z)\b"
+    r"|JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]{1,5}\b"
+)
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _FIRST_EPOCH = 1e8  # seconds; 1973. Smaller numbers are counters or elapsed time.
 
@@ -120,13 +123,13 @@ def _parse(values: pd.Series, dayfirst: bool | None) -> np.ndarray:
         )
     if values.str.match(r"\d{4}-\d\d-").all():
         try:
-            return _from_iso(values, errors="raise")
+            return from_iso(values, errors="raise")
         except ValueError:
             pass
     return _from_text(values, dayfirst)
 
 
-def _from_iso(text: pd.Series, errors: Any) -> np.ndarray:
+def from_iso(text: pd.Series, errors: Any) -> np.ndarray:
     # pandas 2 would give a time without a zone the zone of the one before it.
     has_zone = text.str.contains(r":\d\d(?:\.\d+)? ?[Z+-]").to_numpy(
         bool, na_value=False
@@ -163,7 +166,7 @@ def _from_text(original: pd.Series, dayfirst: bool | None) -> np.ndarray:
     text = text.str.replace(r" ?(?:UTC|GMT)([+-]\d)", r"\1", regex=True)
     for zone, hours in _ZONES.items():
         text = text.str.replace(f" {zone}$", f" {hours:+03d}:00", regex=True)
-    times = _from_iso(text, errors="coerce")
+    times = from_iso(text, errors="coerce")
     for index in np.flatnonzero(np.isnat(times) & text.notna().to_numpy()):
         times[index] = _from_free_text(
             text.iloc[index], original.iloc[index], original.name
@@ -173,12 +176,12 @@ def _from_text(original: pd.Series, dayfirst: bool | None) -> np.ndarray:
 
 def _from_free_text(text: str, original: str, column: Any) -> np.datetime64:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")  # an unknown zone would be dropped
-            if not re.search(r"\d{4}|\d+-[A-Za-z]{3}-\d\d", text):
-                raise ValueError("no year")
-            time = pd.Timestamp(text)
-    except (ValueError, OverflowError, Warning) as error:
+        if not re.search(r"\d{4}|\d+-[A-Za-z]{3}-\d\d", text):
+            raise ValueError("no year")
+        if re.search(_UNKNOWN_ZONE, text):  # pandas 2 would drop it
+            raise ValueError("unknown zone")
+        time = pd.Timestamp(text)
+    except (ValueError, OverflowError) as error:
         raise InputError(
             f"Column {column!r} holds {original[:40]!r}, which is no time that can be "
             "read. Mend it (as in 2024-05-31 14:00+02:00), or name another with ",

@@ -3,8 +3,6 @@
 import mmap
 import re
 from pathlib import Path
-from typing import Any
-from xml.parsers import expat
 
 from geodepth.errors import InputError, Option
 from geodepth.files.formats.archives import check_archive
@@ -12,7 +10,6 @@ from geodepth.files.formats.archives import check_archive
 MOST_NESTING = 100  # of XML elements, and of geometry collections
 
 # GDAL goes by content, and would open a format that points at other files or hosts.
-_XML_ROOTS = ("kml", "Document", "Folder", "Placemark", "gpx")
 _SIGNATURES = {
     "GeoPackage": rb"SQLite format 3\0",
     "Shapefile": rb"\0\0\x27\x0a",
@@ -59,30 +56,3 @@ def check_json(path: Path) -> None:
             Option("crs"),
             ".",
         )
-
-
-def check_xml(file: Any) -> None:
-    parser, depth = expat.ParserCreate(), 0
-
-    def enter(tag: str, _: Any) -> None:
-        nonlocal depth
-        if not depth and tag.rpartition(":")[2] not in _XML_ROOTS:
-            raise InputError(
-                f"This is neither KML nor GPX: it starts with <{tag[:40]}>."
-            )
-        depth += 1
-        if depth > MOST_NESTING:
-            raise InputError(f"The XML nests more than {MOST_NESTING} elements deep.")
-
-    def leave(*_: Any) -> None:
-        nonlocal depth
-        depth -= 1
-
-    def refuse_entity(*_: Any) -> None:
-        raise InputError(
-            "The XML defines entities, which are not expanded. Remove them."
-        )
-
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
-    parser.EntityDeclHandler = refuse_entity
-    parser.ParseFile(file)

@@ -1,6 +1,5 @@
 """Read GIS files through GDAL, and pick the layer that holds the tracks."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +10,14 @@ from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, Option, listing
 from geodepth.files.formats.content_checks import check_json
+from geodepth.files.formats.feature_ids import add_geojson_ids, add_primary_key
+from geodepth.files.formats.gdal_access import require_driver
 from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
+from geodepth.files.whole_lines import holds_tracks
 
 
 def read_layer(path: Path, layer: Any, **options: Any) -> GeoDataFrame:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Measured")  # M plays no part in depth
-        warnings.filterwarnings("ignore", "Several features with id")
-        warnings.filterwarnings(
-            "ignore", ".* of field .*ogr_"
-        )  # GPX; read again as text
-        return pyogrio.read_dataframe(path, layer=layer, **options)
+    return pyogrio.read_dataframe(path, layer=layer, **options)
 
 
 def _with_whole_numbers(table: GeoDataFrame, path: Path, layer: str) -> GeoDataFrame:
@@ -43,17 +39,19 @@ def _with_whole_numbers(table: GeoDataFrame, path: Path, layer: str) -> GeoDataF
 
 def layer_names(path: Path, settings: Settings) -> list[str]:
     """The layers with geometry, or the one that the user chose."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Measured")
-        names = [name for name, kind in pyogrio.list_layers(path) if kind]
+    names = [name for name, kind in pyogrio.list_layers(path) if kind]
     if settings.layer is None:
         return names
-    if settings.layer not in names:
+    check_layer(settings.layer, names)
+    return [settings.layer]
+
+
+def check_layer(layer: str, names: list[str]) -> None:
+    if layer not in names:
         raise InputError(
-            Option("layer", settings.layer),
+            Option("layer", layer),
             f" is not in the file. Use one of: {listing(names, 20)}.",
         )
-    return [settings.layer]
 
 
 def holding_tracks(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
@@ -69,7 +67,7 @@ def holding_tracks(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
     raise NoTracksError(NOT_TRACKS)
 
 
-def only_layer(layers: dict[str, GeoDataFrame]) -> tuple[str, GeoDataFrame]:
+def only_layer(layers: dict[str, Any]) -> tuple[str, Any]:
     if len(layers) > 1:
         raise InputError(
             f"The layers {listing(layers)} all hold tracks. Choose with ",
@@ -79,23 +77,41 @@ def only_layer(layers: dict[str, GeoDataFrame]) -> tuple[str, GeoDataFrame]:
     return next(iter(layers.items()))
 
 
-def read_gis(path: Path, settings: Settings, **options: Any) -> pd.DataFrame:
+def _read_gis(
+    path: Path, driver: str, settings: Settings, **options: Any
+) -> tuple[str, GeoDataFrame]:
+    """The layer that holds the tracks, and its name."""
+    require_driver(driver)
     names = layer_names(path, settings)
     if len(names) > 1:  # a look at each is enough to choose
         samples = {name: read_layer(path, name, max_features=1000) for name in names}
         names = [only_layer(holding_tracks(samples))[0]]
     layers = {name: read_layer(path, name, **options) for name in names}
     name, table = only_layer(holding_tracks(layers))
-    return _with_whole_numbers(table, path, name)
+    return name, _with_whole_numbers(table, path, name)
+
+
+def read_geopackage(path: Path, settings: Settings) -> pd.DataFrame:
+    layer, table = _read_gis(path, "GPKG", settings)
+    if holds_tracks(table):  # the key of a fix has no place in its track
+        add_primary_key(table, path, layer)
+    return table
+
+
+def read_flatgeobuf(path: Path, settings: Settings) -> pd.DataFrame:
+    return _read_gis(path, "FlatGeobuf", settings)[1]
 
 
 def read_shapefile(path: Path, settings: Settings) -> pd.DataFrame:
     if not any(path.with_suffix(suffix).exists() for suffix in (".shx", ".SHX")):
         raise InputError("Its .shx file is missing. Keep all of a Shapefile together.")
-    return read_gis(path, settings, encoding=settings.encoding)
+    return _read_gis(path, "ESRI Shapefile", settings, encoding=settings.encoding)[1]
 
 
 def read_geojson(path: Path, settings: Settings) -> pd.DataFrame:
     check_json(path)
     # Otherwise GDAL would turn ids that look like dates into dates.
-    return read_gis(path, settings, DATE_AS_STRING="YES")
+    _, table = _read_gis(path, "GeoJSON", settings, DATE_AS_STRING="YES")
+    if holds_tracks(table):
+        add_geojson_ids(table, path)
+    return table

@@ -1,84 +1,197 @@
-"""GPX: tracks, routes or waypoints, with columns in GDAL's extensions."""
+"""GPX: tracks, routes or waypoints, with columns named as GDAL names them."""
 
+import re
 from pathlib import Path
-from xml.etree.ElementTree import iterparse
+from xml.etree.ElementTree import Element, tostring
+from xml.sax.saxutils import quoteattr
 
+import numpy as np
 import pandas as pd
+import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.files.fixes.cell_values import natural_type
-from geodepth.files.formats.content_checks import check_xml
-from geodepth.files.formats.gdal_layers import (
-    holding_tracks,
-    layer_names,
-    only_layer,
-    read_layer,
+from geodepth.files.fixes.assembly import lines_of
+from geodepth.files.fixes.cell_values import (
+    as_text,
+    natural_type,
+    ordinary_text,
+    parse_coordinates,
 )
-from geodepth.files.read_options import Settings
+from geodepth.files.fixes.positions import SEGMENT
+from geodepth.files.fixes.times import from_iso
+from geodepth.files.formats.gdal_layers import check_layer, only_layer
+from geodepth.files.formats.markup import parse_xml
+from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
 
-_EXTENSION = "{http://osgeo.org/gdal}"
-# GDAL writes fields with these names as GPX's own elements, of fixed type.
-_BUILT_IN = (
-    "name",
-    "cmt",
-    "desc",
-    "src",
-    "number",
-    "type",
-    "ele",
-    "time",
-    "sym",
-    "fix",
-)
+COLUMNS_NAMESPACE = "http://osgeo.org/gdal"
+_LAYERS = {
+    "tracks": "trk",
+    "routes": "rte",
+    "waypoints": "wpt",
+    "track_points": "trk",
+    "route_points": "rte",
+}
+_POINTS = ("trkpt", "rtept")
+_TEXT = ("name", "cmt", "desc", "src", "type", "sym", "fix")
+# Columns with these names are written with an underscore, apart from GPX's own.
+_BUILT_IN = (*_TEXT, "number", "ele", "time")
 
 
 def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
-    with path.open("rb") as file:
-        check_xml(file)
-    names = layer_names(path, settings)
-    if settings.layer is None:
-        names = ["tracks", "routes", "waypoints"]
-    name, table = only_layer(holding_tracks({n: read_layer(path, n) for n in names}))
-    table = table.dropna(axis=1, how="all")
-    if name != "tracks":
-        return table
-
-    if any(column.startswith("ogr_") for column in table):
-        # GDAL guesses their types, and would read the id 007 as 7.
-        ours = _extension_columns(path)
-        others = [n for n in table if not n.startswith("ogr_") and n not in ours]
-        is_label = ["name"] if "is_typical" in ours or "n_fixes" in ours else []
-        table = ours.join(table[others].drop(columns=is_label, errors="ignore"))
-        table = GeoDataFrame(table, crs=4326)
-    fixes = read_layer(path, "track_points", columns=["track_fid", "time"])
-    if settings.needs_times:
-        columns = table.drop(columns=list(fixes), errors="ignore").reindex(
-            fixes["track_fid"]
-        )
-        number = (fixes.pop("track_fid") + 1).astype(str)
-        fixes = fixes.join(columns.reset_index(drop=True))
-        return fixes.assign(track_id=path.stem + "/" + number)
-    if fixes["time"].notna().any():
-        times = pd.to_datetime(fixes["time"], utc=True).groupby(fixes["track_fid"])
-        table = table.assign(start=times.min(), end=times.max(), n_fixes=times.size())
-    return table
-
-
-def _extension_columns(path: Path) -> pd.DataFrame:
-    rows = []
-    for _, element in iterparse(path):
-        if element.tag.endswith("}trk"):
-            cells = element.iterfind(f"{{*}}extensions/{_EXTENSION}*")
-            rows.append(
-                {cell.tag.removeprefix(_EXTENSION): cell.text for cell in cells}
-            )
-            element.clear()
-    table = pd.DataFrame(rows)
-    table = table.rename(
-        columns={n: n[:-1] for n in table if n[-1] == "_" and is_built_in(n)}
+    root = parse_xml(_with_legal_names(path.read_bytes()), "GPX")
+    prefixes = tuple(
+        name.removeprefix("xmlns:") + ":"
+        for name, value in root.items()
+        if value == COLUMNS_NAMESPACE
     )
-    return pd.DataFrame({name: natural_type(values) for name, values in table.items()})
+    layer = _choose_layer(root, settings)
+    items = _children(root, _LAYERS[layer])
+    if layer == "waypoints":
+        return _waypoints(items, prefixes)
+
+    points, fixes = _fixes_of(items)
+    if layer.endswith("_points"):
+        table = _waypoints(points, prefixes)
+        return table.assign(**{layer.replace("points", "fid"): fixes["track"]})
+    is_placed = shapely.is_valid(shapes := _positions(points))
+    settings.report.dropped["rows without a position"] += int((~is_placed).sum())
+    fixes = GeoDataFrame(fixes, geometry=shapes, crs=4326)[is_placed]
+    table = _columns(items, prefixes)
+    if settings.needs_times:
+        return _as_fixes(table, fixes)
+    return _as_lines(table, fixes)
 
 
 def is_built_in(name: str) -> bool:
     return name.lower().rstrip("_") in _BUILT_IN
+
+
+def _with_legal_names(data: bytes) -> bytes:
+    """Format 1 put a column's name into its tag, even one such as `speed (m/s)`."""
+
+    def as_attribute(cell: re.Match[bytes]) -> bytes:
+        if re.fullmatch(rb"[\w.:-]+", cell[1]):
+            return cell[0]
+        name = quoteattr(cell[1].decode()).encode()
+        return b"<ogr:_ name=%s>%s</ogr:_>" % (name, cell[2])
+
+    if b'creator="GDAL' not in data[:200]:
+        return data
+    return re.sub(
+        rb"(?m)(?<=^    )<ogr:(.{1,300}?)>([^<]*)</ogr:\1>(?=\r?$)", as_attribute, data
+    )
+
+
+def _choose_layer(root: Element, settings: Settings) -> str:
+    if settings.layer is not None:
+        check_layer(settings.layer, list(_LAYERS))
+    for names in (
+        [[settings.layer]] if settings.layer else (["tracks", "routes"], ["waypoints"])
+    ):
+        if held := {name: name for name in names if _holds_points(root, name)}:
+            return only_layer(held)[0]
+    raise NoTracksError(NOT_TRACKS)
+
+
+def _holds_points(root: Element, layer: str) -> bool:
+    items = _children(root, _LAYERS[layer])
+    return any(_tag(e) in (*_POINTS, "wpt") for item in items for e in item.iter())
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition(":")[2]
+
+
+def _children(parent: Element, *tags: str) -> list[Element]:
+    return [child for child in parent if _tag(child) in tags]
+
+
+def _fixes_of(items: list[Element]) -> tuple[list[Element], pd.DataFrame]:
+    """The points of tracks or routes; and the track, segment and time of each."""
+    segments = [
+        (track, _children(segment, *_POINTS))
+        for track, item in enumerate(items)
+        for segment in _children(item, "trkseg") or [item]
+    ]
+    points = [point for _, own in segments for point in own]
+    segment = np.repeat(np.arange(len(segments)), [len(own) for _, own in segments])
+    track = np.array([track for track, _ in segments])[segment]
+    times = [next((c.text for c in _children(p, "time")), None) for p in points]
+    time = from_iso(as_text(pd.Series(times, dtype=object)), errors="coerce")
+    table = {"track": track, SEGMENT: segment, "time": pd.to_datetime(time, utc=True)}
+    return points, pd.DataFrame(table)
+
+
+def _positions(points: list[Element]) -> np.ndarray:
+    """Invalid where a position is missing."""
+    x, y = (
+        parse_coordinates(pd.Series([p.get(axis) for p in points], name=axis), letters)
+        for axis, letters in (("lon", "EW"), ("lat", "NS"))
+    )
+    return shapely.points(x, y)
+
+
+def _waypoints(points: list[Element], prefixes: tuple[str, ...]) -> GeoDataFrame:
+    return GeoDataFrame(
+        _columns(points, prefixes), geometry=_positions(points), crs=4326
+    )
+
+
+def _as_lines(table: pd.DataFrame, fixes: GeoDataFrame) -> GeoDataFrame:
+    line, tracks = pd.factorize(fixes["track"])
+    shapes = np.full(len(table), None, dtype=object)
+    if len(fixes):
+        xy = shapely.get_coordinates(fixes.geometry.array)
+        shapes[tracks] = lines_of(xy, line, fixes[SEGMENT].to_numpy())
+    lines = GeoDataFrame(table, geometry=shapes, crs=4326)
+    if fixes["time"].isna().all():
+        return lines
+    times = fixes["time"].groupby(fixes["track"])
+    return lines.assign(start=times.min(), end=times.max(), n_fixes=times.size())
+
+
+def _as_fixes(table: pd.DataFrame, fixes: GeoDataFrame) -> GeoDataFrame:
+    """`track_id` counts within the file. `read_tracks` puts the file's name first."""
+    track = fixes.pop("track")
+    columns = table.drop(columns=list(fixes), errors="ignore").iloc[track]
+    fixes = fixes.join(columns.set_axis(fixes.index))
+    return fixes.assign(track_id=(track + 1).astype(str)).reset_index(drop=True)
+
+
+def _columns(items: list[Element], prefixes: tuple[str, ...]) -> pd.DataFrame:
+    """Ours, from the extensions with those prefixes; and then all other fields."""
+    ours, others = (
+        pd.DataFrame(rows, dtype=object).dropna(axis=1, how="all")
+        for rows in map(list, zip(*(_fields(item, prefixes) for item in items)))
+    )
+    is_label = "is_typical" in ours or "n_fixes" in ours
+    columns = {
+        name: natural_type(ordinary_text(ours[name]).rename(name)) for name in ours
+    }
+    for name, values in others.items():
+        if name not in ours and not (is_label and name == "name"):
+            text = ordinary_text(values).rename(name)
+            is_text = name in _TEXT or name.startswith("link")
+            columns[name] = text if is_text else natural_type(text)
+    return pd.DataFrame(columns, pd.RangeIndex(len(items)))
+
+
+def _fields(
+    item: Element, prefixes: tuple[str, ...]
+) -> tuple[dict[str, str | None], dict[str, str | None]]:
+    ours, others = {}, {}
+    for child in item:
+        if _tag(child) not in (*_POINTS, "trkseg", "link", "extensions"):
+            others[_tag(child)] = child.text
+    for number, link in enumerate(_children(item, "link"), 1):
+        others[f"link{number}_href"] = link.get("href")
+        others |= {f"link{number}_{_tag(child)}": child.text for child in link}
+    for cell in (cell for one in _children(item, "extensions") for cell in one):
+        if cell.tag.startswith(prefixes):
+            name = cell.tag.partition(":")[2]
+            plain = name.removesuffix("_") if is_built_in(name) else name
+            ours[cell.get("name", plain)] = cell.text
+        else:
+            nested = "".join(tostring(child, "unicode") for child in cell).strip()
+            others[cell.tag.replace(":", "_")] = nested or cell.text
+    return ours, others

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from geodepth.files.formats.content_checks import check_xml
+from geodepth.files.formats.gdal_access import require_driver
 from geodepth.files.formats.gdal_layers import holding_tracks, layer_names, read_layer
+from geodepth.files.formats.markup import check_xml
 from geodepth.files.read_options import Settings
 
 # GDAL gives every KML these fields, so columns with such names get an underscore.
@@ -29,10 +30,11 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
         with zipfile.ZipFile(path) as archive:
             for name in archive.namelist():
                 if name.lower().endswith(".kml"):
-                    check_xml(archive.open(name))
+                    check_xml(archive.open(name), "KML")
     else:
         with path.open("rb") as file:
-            check_xml(file)
+            check_xml(file, "KML")
+    require_driver("LIBKML")  # the older KML driver would drop the columns
     # Layers here are just folders, so all are read.
     folders = {name: read_layer(path, name) for name in layer_names(path, settings)}
     folders = holding_tracks(folders)

@@ -26,15 +26,16 @@ from geodepth.files.formats import archives, gdal_layers, gpx, kml
 from geodepth.files.formats.content_checks import check_signature
 from geodepth.files.formats.delimited import read_text
 from geodepth.files.formats.encodings import in_utf8
+from geodepth.files.formats.gdal_access import stand_in
 from geodepth.files.formats.parquet import read_parquet
 from geodepth.files.formats.spreadsheet import read_spreadsheet
 from geodepth.files.read_options import NoTracksError, Settings
 
 Reader = Callable[[Path, Settings], pd.DataFrame]
 FORMATS: dict[str, tuple[str, Reader | None]] = {
-    ".gpkg": ("GeoPackage", gdal_layers.read_gis),
+    ".gpkg": ("GeoPackage", gdal_layers.read_geopackage),
     ".shp": ("Shapefile", gdal_layers.read_shapefile),
-    ".fgb": ("FlatGeobuf", gdal_layers.read_gis),
+    ".fgb": ("FlatGeobuf", gdal_layers.read_flatgeobuf),
     **dict.fromkeys([".geojson", ".json"], ("GeoJSON", gdal_layers.read_geojson)),
     **dict.fromkeys([".parquet", ".geoparquet"], ("Parquet", read_parquet)),
     ".kml": ("KML", kml.read_kml),
@@ -45,6 +46,8 @@ FORMATS: dict[str, tuple[str, Reader | None]] = {
     ".zip": ("zip", None),
     ".gz": ("gzip", None),
 }
+_IN_ANY_ENCODING = ("GeoJSON", "KML", "GPX")
+_THROUGH_GDAL = ("GeoPackage", "Shapefile", "FlatGeobuf", "GeoJSON", "KML", "KMZ")
 # What the libraries raise for a damaged file. pyogrio's errors are RuntimeErrors.
 _DAMAGE = (
     ArrowException,
@@ -89,15 +92,7 @@ def open_path(
     kind, reader = FORMATS[path.suffix.lower()]
     with blaming(name), _damage_reported(kind):
         check_signature(path, kind)
-        # An absolute path cannot be mistaken for a URL or a driver's prefix.
-        path = path.absolute()
-        is_markup = kind in ("GeoJSON", "KML", "GPX")
-        with (
-            in_utf8(path, settings)
-            if is_markup
-            else contextlib.nullcontext(path) as plain
-        ):
-            table = reader(plain, settings) if reader else None
+        table = _read(path, kind, reader, settings) if reader else None
     if table is not None:
         yield Source(name, table)
         return
@@ -117,6 +112,15 @@ def open_path(
             yield from _open_folder(Path(folder), name, settings, unpacking)
         finally:
             unpacking.depth -= 1
+
+
+def _read(path: Path, kind: str, reader: Reader, settings: Settings) -> pd.DataFrame:
+    with contextlib.ExitStack() as stack:
+        if kind in _IN_ANY_ENCODING:
+            path = stack.enter_context(in_utf8(path, settings))
+        if kind in _THROUGH_GDAL:
+            path = stack.enter_context(stand_in(path))
+        return reader(path, settings)
 
 
 def _open_folder(

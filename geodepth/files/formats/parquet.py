@@ -11,6 +11,7 @@ from geodepth.files.read_options import Settings
 
 
 def read_parquet(path: Path, settings: Settings) -> pd.DataFrame:
-    is_geo = b"geo" in (pyarrow.parquet.read_schema(path).metadata or {})
-    table = geopandas.read_parquet(path) if is_geo else pd.read_parquet(path)
-    return table if is_geo else with_geometry(table, settings)
+    with path.open("rb") as file:  # given a path, the libraries would look for a URL
+        if b"geo" in (pyarrow.parquet.read_schema(file).metadata or {}):
+            return geopandas.read_parquet(file)
+        return with_geometry(pd.read_parquet(file), settings)

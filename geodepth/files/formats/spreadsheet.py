@@ -18,9 +18,10 @@ from geodepth.files.read_options import Settings
 
 
 def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
-    sheets = pd.read_excel(
-        path, None, header=None, dtype=object, na_filter=False, engine="calamine"
-    )
+    with path.open("rb") as file:
+        sheets = pd.read_excel(
+            file, None, header=None, dtype=object, na_filter=False, engine="calamine"
+        )
     if settings.layer is not None:
         if settings.layer not in sheets:
             raise InputError(

@@ -12,7 +12,7 @@ from geodepth.files.fixes.positions import crs_of_bare_numbers, no_position_erro
 from geodepth.files.formats.content_checks import MOST_NESTING
 from geodepth.files.formats.formula_guards import without_formula_guards
 from geodepth.files.read_options import Settings
-from geodepth.frames.plane import parse_crs
+from geodepth.frames.crs import parse_crs
 
 
 def with_geometry(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -10,8 +10,10 @@ from geodepth.errors import FileError, InputTypeError
 from geodepth.files.writing import conversions
 from geodepth.files.writing.gdal_layers import (
     copy_geopackage,
-    through_gdal,
+    write_flatgeobuf,
+    write_geojson,
     write_geopackage,
+    write_shapefile,
 )
 from geodepth.files.writing.gpx import write_gpx
 from geodepth.files.writing.kml import write_kml
@@ -29,8 +31,8 @@ def write_tracks(
 ) -> None:
     """Write a frame in the format that the suffix names.
 
-    An existing file is replaced only once the new one is complete. A GeoPackage keeps
-    its other layers. Formats that cannot name a CRS get WGS 84.
+    An existing file is replaced only once the new one is whole and on the disk. A
+    GeoPackage keeps its other layers. Formats that cannot name a CRS get WGS 84.
 
     Parameters
     ----------
@@ -92,10 +94,9 @@ def _fitted(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
 
 WRITERS: dict[str, Callable[[GeoDataFrame, Path, str], None]] = {
     ".gpkg": write_geopackage,
-    ".geojson": through_gdal("GeoJSON"),
-    ".shp": through_gdal("ESRI Shapefile"),
-    # The spatial index would reorder the rows.
-    ".fgb": through_gdal("FlatGeobuf", promote_to_multi=False, SPATIAL_INDEX="NO"),
+    ".geojson": write_geojson,
+    ".shp": write_shapefile,
+    ".fgb": write_flatgeobuf,
     ".parquet": write_parquet,
     ".geoparquet": write_parquet,
     ".kml": write_kml,

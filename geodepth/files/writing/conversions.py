@@ -10,8 +10,8 @@ from geodepth.errors import InputError, listing, warn
 from geodepth.files.whole_lines import ROW_LABEL
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.columns import COLUMNS
+from geodepth.frames.crs import WGS84, transform
 from geodepth.frames.labels import has_own_index
-from geodepth.frames.plane import WGS84, transform
 
 
 def flat_table(

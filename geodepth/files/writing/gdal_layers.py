@@ -1,15 +1,97 @@
-"""Write the formats that GDAL does."""
+"""Write the formats that GDAL does.
+
+On a full disk GDAL may return as if all were well. So it writes into memory where it
+can, and its work on a disk is checked.
+"""
 
 import contextlib
+import io
 import sqlite3
-from collections.abc import Callable
+import string
+import uuid
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyogrio
 from geopandas import GeoDataFrame
 
 from geodepth.errors import FileError
+from geodepth.files.formats.feature_ids import is_row_number
+from geodepth.files.formats.gdal_access import require_driver, stand_in
+
+_CUT_SHORT = "it came out incomplete, as on a full disk"
+
+
+def write_geojson(frame: GeoDataFrame, path: Path, layer: str) -> None:
+    options = {}
+    if _is_key(frame, "id"):  # then it is the features' id too
+        options["ID_FIELD"] = _unused("id_", frame)
+        frame = frame.assign(**{options["ID_FIELD"]: frame["id"]})
+    _write_from_memory(frame, path, layer, "GeoJSON", layer_options=options)
+
+
+def write_flatgeobuf(frame: GeoDataFrame, path: Path, layer: str) -> None:
+    # The spatial index would reorder the rows.
+    options = {"promote_to_multi": False, "SPATIAL_INDEX": "NO"}
+    _write_from_memory(frame, path, layer, "FlatGeobuf", **options)
+
+
+def _write_from_memory(
+    frame: GeoDataFrame, path: Path, layer: str, driver: str, **options: Any
+) -> None:
+    content = io.BytesIO()
+    _write(frame, content, driver, layer=layer, **options)
+    path.write_bytes(content.getbuffer())
+
+
+def write_shapefile(frame: GeoDataFrame, path: Path, _layer: str) -> None:
+    """It cannot be had from memory, so it is compared with a twin that stays there."""
+    folder = f"/vsimem/{uuid.uuid4().hex}"
+    with stand_in(path, writing=True) as draft:
+        _write(frame, draft, "ESRI Shapefile")
+        try:
+            _write(frame, f"{folder}/twin.shp", "ESRI Shapefile")
+            twin = pyogrio.read_dataframe(f"{folder}/twin.shp")
+        finally:
+            with contextlib.suppress(OSError):
+                pyogrio.vsi_rmtree(folder)
+        found = pyogrio.read_dataframe(draft)
+        is_alike = found.crs == twin.crs and found.to_wkb().equals(twin.to_wkb())
+        if not (is_alike and draft.with_suffix(".cpg").read_text().strip() == "UTF-8"):
+            raise OSError(_CUT_SHORT)
+
+
+def write_geopackage(frame: GeoDataFrame, path: Path, layer: str) -> None:
+    """Into the copy of the old file that is at `path`, if there is one."""
+    if layer.startswith((*string.punctuation.replace("_", ""), "gpkg", "sqlite_")):
+        layer = "_" + layer  # GDAL would refuse the name
+    with stand_in(path, writing=True) as draft:
+        names = {
+            "FID": _key_to_keep(frame, draft, layer) or _unused("fid", frame),
+            "GEOMETRY_NAME": _unused("geom", frame),
+        }
+        _write(frame, draft, "GPKG", layer=layer, layer_options=names)
+        _check_geopackage(draft, layer, frame)
+
+
+def _key_to_keep(frame: GeoDataFrame, path: Path, layer: str) -> str | None:
+    """That of the layer being replaced, unless it would reorder the rows."""
+    if not path.exists() or layer not in pyogrio.list_layers(path)[:, 0]:
+        return None
+    name = pyogrio.read_info(path, layer=layer)["fid_column"]
+    fits = _is_key(frame, name) and frame[name].is_monotonic_increasing
+    return name if fits and not is_row_number(name, frame[name]) else None
+
+
+def _check_geopackage(path: Path, layer: str, frame: GeoDataFrame) -> None:
+    """SQLite undoes a transaction that fails, so all that can lack is a whole step."""
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        is_sound = database.execute("PRAGMA quick_check").fetchall() == [("ok",)]
+    info = pyogrio.read_info(path, layer=layer, force_feature_count=True)
+    is_indexed = info["capabilities"]["fast_spatial_filter"]
+    if not (is_sound and is_indexed and info["features"] == len(frame)):
+        raise OSError(_CUT_SHORT)
 
 
 def copy_geopackage(source: Path, copy: Path) -> None:
@@ -17,30 +99,32 @@ def copy_geopackage(source: Path, copy: Path) -> None:
         return
     try:
         with (
-            contextlib.closing(sqlite3.connect(source)) as old,
+            contextlib.closing(sqlite3.connect(source.absolute())) as old,
             contextlib.closing(sqlite3.connect(copy)) as new,
         ):
             old.backup(new)
-        pyogrio.list_layers(copy)  # GDAL would silently replace what it cannot open
+        with stand_in(copy) as readable:
+            pyogrio.list_layers(readable)  # GDAL would replace what it cannot open
     except (sqlite3.Error, RuntimeError) as error:
+        if getattr(error, "sqlite_errorname", "").startswith(
+            ("SQLITE_IO", "SQLITE_FULL")
+        ):
+            raise
         raise FileError(
             f"{source} is damaged or locked. Move it away first."
         ) from error
 
 
-def through_gdal(
-    driver: str, **options: Any
-) -> Callable[[GeoDataFrame, Path, str], None]:
-    def write(frame: GeoDataFrame, path: Path, layer: str) -> None:
-        pyogrio.write_dataframe(frame, path, layer=layer, driver=driver, **options)
-
-    return write
+def _write(frame: GeoDataFrame, target: Any, driver: str, **options: Any) -> None:
+    require_driver(driver)
+    pyogrio.write_dataframe(frame, target, driver=driver, **options)
 
 
-def write_geopackage(frame: GeoDataFrame, path: Path, layer: str) -> None:
-    def unused(name: str) -> str:
-        return unused(name + "_") if name in frame.columns.str.lower() else name
+def _is_key(frame: GeoDataFrame, name: str) -> bool:
+    if name not in frame or not pd.api.types.is_integer_dtype(frame[name]):
+        return False
+    return frame[name].is_unique and not frame[name].hasnans and frame[name].min() >= 0
 
-    # A column with the name of the primary key would reorder the rows.
-    names = {"FID": unused("fid"), "GEOMETRY_NAME": unused("geom")}
-    through_gdal("GPKG", layer_options=names)(frame, path, layer)
+
+def _unused(name: str, frame: GeoDataFrame) -> str:
+    return _unused(name + "_", frame) if name in frame.columns.str.lower() else name

@@ -1,7 +1,6 @@
 """Write KML and KMZ, without GDAL, whose colours cannot be set from a frame."""
 
 import html
-import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.files.formats.kml import BALLOON, is_built_in
+from geodepth.files.formats.markup import legal_text, spelled
 from geodepth.frames.columns import depth_column
 from geodepth.frames.labels import track_labels
 
@@ -31,9 +31,11 @@ def write_kml(frame: GeoDataFrame, path: Path, layer: str) -> None:
     _add_styles(document)
     table = frame.drop(columns=frame.active_geometry_name)
     fields = [name + "_" * is_built_in(name) for name in table]
-    schema = SubElement(document, "Schema", name=_legal(layer), id="columns")
+    schema = SubElement(document, "Schema", name=legal_text(layer), id="columns")
     for field, (_, values) in zip(fields, table.items()):
-        SubElement(schema, "SimpleField", name=_legal(field), type=_field_type(values))
+        SubElement(
+            schema, "SimpleField", name=legal_text(field), type=_field_type(values)
+        )
 
     rows = table.astype(object).to_numpy()
     for label, shade, shape, row in zip(
@@ -105,8 +107,7 @@ def _add_placemark(
         SubElement(placemark, "ExtendedData"), "SchemaData", schemaUrl="#columns"
     )
     for _, field, value in cells:
-        text = str(int(value)) if isinstance(value, bool | np.bool_) else str(value)
-        _add_text(data, "SimpleData", text).set("name", _legal(field))
+        _add_text(data, "SimpleData", spelled(value)).set("name", legal_text(field))
     if shape is not None and not shape.is_empty:
         _add_shape(placemark, shape)
 
@@ -138,15 +139,10 @@ def _add_coordinates(parent: Element, shape: shapely.Geometry) -> None:
 
 def _add_text(parent: Element, tag: str, text: str) -> Element:
     element = SubElement(parent, tag)
-    element.text = _legal(text)
+    element.text = legal_text(text)
     return element
 
 
 def _inert(value: Any) -> str:
     """Text that is neither HTML nor one of KML's $[…] placeholders."""
     return html.escape(str(value)).replace("$", "&#36;")
-
-
-def _legal(text: str) -> str:
-    """XML cannot hold control characters."""
-    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", text)

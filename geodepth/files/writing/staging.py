@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import sqlite3
 import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -21,6 +22,9 @@ _SHAPEFILE_PARTS = (
     ".sbx",
     ".qpj",
 )
+
+
+_FAILURES = (OSError, RuntimeError, sqlite3.Error)  # pyogrio's are RuntimeErrors
 
 
 def check_target(path: Path, suffixes: Collection[str], overwrite: bool = True) -> None:
@@ -61,17 +65,35 @@ def staged(path: Path) -> Iterator[Path]:
         ) as folder:
             draft = Path(folder, target.name)
             yield draft
+            flush_to_disk(Path(folder))
             if target.suffix.lower() == ".shp":
                 _replace_parts(draft, target)
             else:
                 if target.exists():
                     shutil.copymode(target, draft)
                 draft.replace(target)
+        _flush_names(target.parent)
     except FileError:
         raise
-    except (OSError, RuntimeError) as error:  # pyogrio's errors are RuntimeErrors
+    except _FAILURES as error:
         cause = " ".join(str(error).split())[:200]
         raise FileError(f"{path} was not written, and is as it was: {cause}") from error
+
+
+def flush_to_disk(folder: Path) -> None:
+    """Some file systems report a full disk only now; and a power cut spares these."""
+    for path in filter(Path.is_file, folder.rglob("*")):
+        with path.open("r+b") as file:
+            os.fsync(file.fileno())
+
+
+def _flush_names(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # not every system can, and the move is made
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _parts_of(path: Path) -> list[Path]:

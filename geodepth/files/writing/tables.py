@@ -15,7 +15,8 @@ def write_parquet(frame: GeoDataFrame, path: Path, _layer: str) -> None:
         if isinstance(getattr(values.dtype, "categories", None), pd.IntervalIndex):
             frame[name] = values.cat.rename_categories(str)
     try:
-        frame.rename(columns=str).to_parquet(path)
+        with path.open("wb") as file:
+            frame.rename(columns=str).to_parquet(file)
     except (ValueError, TypeError) as error:
         raise InputError(
             f"Parquet cannot hold a column ({error}). "
@@ -28,4 +29,5 @@ def write_csv(frame: GeoDataFrame, path: Path, _layer: str) -> None:
     wkt = shapely.to_wkt(frame.geometry.array, rounding_precision=-1)
     table.insert(len(table.columns), "WKT", wkt)
     # The byte-order mark tells Excel that this is UTF-8.
-    table.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        table.to_csv(file, index=False, lineterminator="\r\n")

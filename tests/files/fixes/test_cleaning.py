@@ -3,12 +3,14 @@
 import geopandas
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import shapely
 
 import geodepth
 from geodepth import GeoDepthWarning
 from tests.files.clean_table import CLEAN, ROWS, assert_clean, text
+from tests.shapes import frame
 
 
 def test_one_warning_counts_what_was_dropped(read):
@@ -71,3 +73,16 @@ def test_max_speed_cleans_as_many_files_as_a_byte_can_number(tmp_path):
     with pytest.warns(GeoDepthWarning, match=r"max_speed \(128\)"):
         tracks = geodepth.read_tracks(tmp_path, max_speed=5)
     assert tracks.n_fixes.tolist() == [5] * 128
+
+
+@pytest.mark.parametrize("crs", [4326, 3857, 6933, 32633, "+proj=merc +units=ft"])
+def test_max_speed_is_on_the_ground_in_any_crs(crs):
+    start = np.full(20, 179.9 if crs == 3857 else 15), np.full(20, 65)
+    lon, lat, _ = pyproj.Geod(ellps="WGS84").fwd(
+        *start, np.full(20, 90), np.arange(20) * 600
+    )
+    times = pd.date_range("2024-01-01", periods=20, freq="min")  # so 10 m/s
+    points = frame(shapely.points(lon, lat), 4326, time=times).to_crs(crs)
+    assert geodepth.tracks_from_points(points, max_speed=10.1).n_fixes.item() == 20
+    with pytest.warns(GeoDepthWarning, match=r"max_speed \(19\)"):
+        geodepth.tracks_from_points(points, max_speed=9.9)

@@ -1,10 +1,13 @@
 """GIS files that other programs wrote."""
 
+import contextlib
 import json
 import re
+import sqlite3
 import zipfile
 
 import geopandas
+import pyogrio
 import pytest
 import shapely
 
@@ -102,3 +105,21 @@ def test_overruling_a_plausible_crs_is_remarked_on(tmp_path):
     geodepth.write_tracks(frame(LINES, 4326), tmp_path / "out.fgb")
     with pytest.warns(GeoDepthWarning, match="without converting"):
         geodepth.read_tracks(tmp_path / "out.fgb", crs=3857)
+
+
+@pytest.mark.parametrize("name", ["plain.gpkg", "odd!name.gpkg"])
+def test_a_geopackage_that_is_open_elsewhere_shows_its_last_edit(name, tmp_path):
+    geodepth.write_tracks(frame(LINES, 4326), tmp_path / name, layer="t")
+    with contextlib.closing(sqlite3.connect(tmp_path / name)) as editor:
+        editor.executescript("PRAGMA journal_mode=WAL; DELETE FROM t WHERE fid = 2;")
+        assert len(geodepth.read_tracks(tmp_path / name)) == 1
+    assert len(geodepth.read_tracks(tmp_path / name)) == 1
+
+
+def test_a_missing_driver_is_named(tmp_path, monkeypatch):
+    geodepth.write_tracks(frame(LINES, 4326), tmp_path / "a.kml")
+    monkeypatch.setattr(pyogrio, "list_drivers", lambda: {"KML": "rw"})
+    with pytest.raises(GeoDepthError, match=r"no LIBKML driver.*libgdal-kml"):
+        geodepth.read_tracks(tmp_path / "a.kml")
+    with pytest.raises(GeoDepthError, match="no FlatGeobuf driver"):
+        geodepth.write_tracks(frame(LINES, 4326), tmp_path / "a.fgb")

@@ -1,5 +1,7 @@
 """A failure loses nothing."""
 
+import contextlib
+import os
 from pathlib import Path
 
 import pytest
@@ -8,6 +10,7 @@ import shapely
 import geodepth
 from geodepth import GeoDepthError
 from geodepth.files import writing
+from tests.benchmarks.workloads import bundle
 from tests.files.clean_table import LINES, NAMES, SUFFIXES
 from tests.shapes import frame
 
@@ -75,3 +78,84 @@ def test_what_cannot_be_written_is_refused(tracks, name, message, tmp_path):
     with pytest.raises(GeoDepthError, match=message):
         geodepth.write_tracks(tracks, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@contextlib.contextmanager
+def size_limit(size):
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("vertices", [2, 200], ids=["long table", "long lines"])
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_full_disk_leaves_one_whole_file(suffix, vertices, tmp_path):
+    old = frame(LINES, 4326)
+    new = frame(bundle(80, vertices), 4326, note=[f"note {n}" for n in range(80)])
+    path = tmp_path / f"out{suffix}"
+    for tracks in (old, new):
+        geodepth.write_tracks(tracks, path)
+    size, expected = (
+        max(map(len, contents(tmp_path).values())),
+        geodepth.read_tracks(path),
+    )
+    refusals = 0
+    for limit in (size // 2, size - 2000, size - 100, size - 3):
+        for file in tmp_path.iterdir():
+            file.unlink()
+        geodepth.write_tracks(old, path)
+        before = contents(tmp_path)
+        try:
+            with size_limit(limit):
+                geodepth.write_tracks(new, path)
+        except GeoDepthError as error:
+            assert "is as it was" in str(error)
+            assert contents(tmp_path) == before
+            refusals += 1
+        else:
+            assert geodepth.read_tracks(path).equals(expected)
+    assert refusals >= 3
+
+
+def test_nothing_is_replaced_before_it_is_on_the_disk(tmp_path, monkeypatch):
+    def no_room(_):
+        raise OSError("No space left on device")
+
+    (tmp_path / "out.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", no_room)
+    with pytest.raises(GeoDepthError, match="No space"):
+        geodepth.write_tracks(frame(LINES, 4326), tmp_path / "out.csv")
+    assert contents(tmp_path) == {"out.csv": b"old"}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such names")
+@pytest.mark.parametrize(
+    "name", ["new!t", "Done!/t", "x.zip/t", "x.zip!/t", "a#b?/c;d%20?", "s3:/k=1/*::t"]
+)
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_path_is_only_a_path(suffix, name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path, bystander = Path(name + suffix), Path("t" + suffix)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    bystander.write_text("unrelated")
+    for number in (1, 2):
+        geodepth.write_tracks(frame(LINES, 4326, n_fixes=number), path)
+        back = geodepth.read_tracks(path)
+        assert back.to_wkt().to_dict("list") == {
+            "n_fixes": [number] * 2,
+            "geometry": LINES,
+        }
+    assert bystander.read_text() == "unrelated"
+    written = {
+        file.relative_to(tmp_path) for file in tmp_path.rglob("*") if file.is_file()
+    }
+    assert {file.with_suffix(suffix) for file in written} == {path, bystander}
