@@ -1,5 +1,6 @@
 """`gdf.curvedepth`: signatures and docstrings. The work is done elsewhere."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any, Unpack
 
@@ -15,13 +16,16 @@ from geodepth.analyses import (
     profile,
     projected,
     ranking,
+    routes,
 )
 from geodepth.analyses.field import COARSE_TOL
+from geodepth.frames.opening import open_study
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Frame
-from geodepth.options import Options
+from geodepth.options import DEFAULT_THRESHOLD, Options, RouteOptions
 from geodepth.plots import figure, web_map
 from geodepth.signatures import (
+    NearnessOptions,
     PointOptions,
     ProfileOptions,
     RankOptions,
@@ -74,7 +78,7 @@ class CurveDepthAccessor:
         1  0.483        0.0           1       True        True
         2  0.333        0.0           2      False       False
         """
-        with Study(self._frame, Options(**options), reuse=False) as study:
+        with self._study(options, reuse=False) as study:
             return ranking.rank(study)
 
     @shows_options()
@@ -201,11 +205,93 @@ class CurveDepthAccessor:
             return projected.projected(study)
 
     @shows_options()
+    def routes(
+        self,
+        *,
+        directed: bool = True,
+        min_tracks: int = 3,
+        detail: float = 1.0,
+        **options: Unpack[NearnessOptions],
+    ) -> GeoDataFrame:
+        """Find the routes in mixed traffic. Their number and widths need not be known.
+
+        A partial track joins the route that it lies along. With `by`, routes are found
+        within each group, and still no two have the same number.
+
+        Parameters
+        ----------
+        directed : bool
+            Whether there and back are two routes.
+        min_tracks : int
+            Fewer tracks than this make no route.
+        detail : float
+            More gives more and narrower routes. Try 2, or 0.5.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            A copy with `route_no`: 1 is the busiest, and missing is a stray.
+
+        Examples
+        --------
+        >>> north = [f"LINESTRING ({x} 0, {x} 400)" for x in (0, 5, 10, 15)]
+        >>> east = [f"LINESTRING (0 {y}, 400 {y})" for y in (0, 5, 10)]
+        >>> lines = [*east, *north, "LINESTRING (400 400, 0 0)"]
+        >>> tracks = geopandas.GeoSeries.from_wkt(lines, crs=32633)
+        >>> tracks.curvedepth.routes().route_no.tolist()
+        [2, 2, 2, 1, 1, 1, 1, <NA>]
+        """
+        wanted = RouteOptions(directed, min_tracks, detail)
+        with self._study(options) as study:
+            return routes.routes(study, wanted)
+
+    @shows_options()
+    def classify(
+        self,
+        reference: GeoDataFrame,
+        label: Any,
+        *,
+        directed: bool = True,
+        **options: Unpack[NearnessOptions],
+    ) -> GeoDataFrame:
+        """Give each track the label of the known tracks that it follows, or none.
+
+        Parameters
+        ----------
+        reference : GeoDataFrame
+            The known tracks, in any CRS. Those with a blank label are left out.
+        label : label
+            Its column of labels, such as `route_no`.
+        directed : bool
+            Whether a track must go the same way round as those it follows.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            A copy with `predicted`, which is missing if the track is like none, and
+            `confidence`, from 0 to 1.
+
+        Examples
+        --------
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> found = flights[:2].curvedepth.classify(flights[2:], "route")
+        >>> (found.predicted == found.route).tolist()
+        [True, True]
+        """
+        with self._study({**options, "reference": reference}) as study:
+            return routes.classify(study, label, directed)
+
+    @shows_options()
     def median_line(self, **options: Unpack[ShapeOptions]) -> GeoDataFrame:
         """One constructed line along the middle of the tracks.
 
         Tracks may run either way, cover part of the route or make detours. Where they
-        part, the line follows the majority. It warns if there is no common route.
+        part, the line follows the busiest branch to its end. It warns if most tracks
+        share no good part of it.
 
         Parameters
         ----------
@@ -231,25 +317,27 @@ class CurveDepthAccessor:
     def outliers(
         self,
         *,
-        threshold: float = outliers.DEFAULT_THRESHOLD,
+        threshold: float = DEFAULT_THRESHOLD,
         **options: Unpack[RankOptions],
     ) -> GeoDataFrame:
-        """Flag tracks that are shifted, or make a detour, well outside the bundle.
+        """Flag the tracks that are unlike every route, and say why.
 
-        With `reference`, those tracks set what is usual.
+        The routes are found first, within any groups. With `reference`, those tracks
+        set what is usual.
 
         Parameters
         ----------
         threshold : float
-            Flag a track that strays from the central ones more than this many times
-            as far as the median track does. Lower flags more.
+            Flag a track that strays from a route's central tracks more than this many
+            times as far as its median track does. Lower flags more.
         **options
             As for `rank`.
 
         Returns
         -------
         GeoDataFrame
-            A copy with the score `outlying` (1 is usual) and the flag `is_outlier`.
+            A copy with the score `outlying` (1 is usual), the flag `is_outlier`, and
+            for those flagged `odd_for`: "place", "detour" or "looping".
 
         Examples
         --------
@@ -363,9 +451,10 @@ class CurveDepthAccessor:
 
         Parameters
         ----------
-        kind : {"depth", "boxplot", "contours", "profile"}
+        kind : {"depth", "boxplot", "routes", "contours", "profile"}
             Tracks coloured by depth; the typical track, central region and outliers;
-            contours of point depth; or depth along the tracks.
+            each route or group, with its median line; contours of point depth; or
+            depth along the tracks.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, in a new figure.
         fraction, threshold : float, optional
@@ -387,6 +476,8 @@ class CurveDepthAccessor:
         """
         if kind == "contours":
             options.setdefault("tol", COARSE_TOL)
+        if kind == "routes" and options.get("by") is None:
+            options["by"] = "auto"
         with self._study(options) as study:
             return figure.plot(
                 study, kind, ax, fraction=fraction, threshold=threshold, levels=levels
@@ -420,5 +511,7 @@ class CurveDepthAccessor:
         with self._study(options) as study:
             return web_map.explore(study, tiles)
 
-    def _study(self, options: Mapping[str, Any]) -> Study:
-        return Study(self._frame, Options(**options))
+    def _study(
+        self, options: Mapping[str, Any], reuse: bool = True
+    ) -> contextlib.AbstractContextManager[Study]:
+        return open_study(self._frame, Options(**options), reuse)

@@ -8,8 +8,8 @@ from dask.dataframe.extensions import (
 )
 
 from geodepth.errors import import_extra
-from geodepth.options import Options
-from geodepth.signatures import RankOptions, shows_options
+from geodepth.options import Options, RouteOptions
+from geodepth.signatures import NearnessOptions, RankOptions, shows_options
 
 
 @register_dataframe_accessor("curvedepth")
@@ -52,7 +52,7 @@ class DaskCurveDepthAccessor:
         >>> int(ranked.is_typical.sum().compute())
         5
         """
-        return _ranking().rank(self._frame, Options(**options)).collection
+        return _module("ranking").rank(self._frame, Options(**options)).collection
 
     @shows_options()
     def depth(self, **options: Unpack[RankOptions]) -> Any:
@@ -75,9 +75,80 @@ class DaskCurveDepthAccessor:
         65
         """
         checked = Options(**options)
-        return _ranking().rank(self._frame, checked, depth_only=True).collection
+        return _module("ranking").rank(self._frame, checked, depth_only=True).collection
+
+    @shows_options()
+    def routes(
+        self,
+        *,
+        directed: bool = True,
+        min_tracks: int = 3,
+        detail: float = 1.0,
+        **options: Unpack[NearnessOptions],
+    ) -> Any:
+        """Find the routes of the whole frame, as `CurveDepthAccessor.routes` does.
+
+        Parameters
+        ----------
+        directed, min_tracks, detail : bool, int, float
+            As for the local call.
+        **options
+            As for the local call.
+
+        Returns
+        -------
+        dask_geopandas.GeoDataFrame
+            The same partitions, with `route_no`.
+
+        Examples
+        --------
+        >>> import dask_geopandas
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> found = dask_geopandas.from_geopandas(flights, 4).curvedepth.routes()
+        >>> found.route_no.compute().equals(flights.curvedepth.routes().route_no)
+        True
+        """
+        wanted = RouteOptions(directed, min_tracks, detail)
+        return _module("routes").routes(self._frame, Options(**options), wanted)
+
+    @shows_options()
+    def classify(
+        self,
+        reference: Any,
+        label: Any,
+        *,
+        directed: bool = True,
+        **options: Unpack[NearnessOptions],
+    ) -> Any:
+        """Label the tracks, as `CurveDepthAccessor.classify` does.
+
+        Parameters
+        ----------
+        reference : GeoDataFrame, local or Dask
+            The known tracks. Of a Dask frame, up to 2,000 stand for each label.
+        label, directed : label, bool
+            As for the local call.
+        **options
+            As for the local call.
+
+        Returns
+        -------
+        dask_geopandas.GeoDataFrame
+            The same partitions, with `predicted` and `confidence`.
+
+        Examples
+        --------
+        >>> import dask_geopandas
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> spread = dask_geopandas.from_geopandas(flights, 4)
+        >>> found = spread.curvedepth.classify(flights, "route").compute()
+        >>> (found.predicted == found.route).all()
+        np.True_
+        """
+        checked = Options(reference=reference, **options)
+        return _module("routes").classify(self._frame, label, directed, checked)
 
 
-def _ranking() -> Any:
+def _module(name: str) -> Any:
     import_extra("distributed", "dask")
-    return import_extra("geodepth.partitioned.ranking", "dask")
+    return import_extra(f"geodepth.partitioned.{name}", "dask")

@@ -26,7 +26,8 @@ class Options:
     reference : GeoDataFrame or GeoSeries, optional
         Score against these tracks, in any CRS, instead of the frame itself.
     by : label, list of labels, Series or array, optional
-        Work within groups, each in its own plane.
+        Work within groups, each in its own plane. "auto" stands for the routes: the
+        frame's `route_no`, or else those that `routes` finds.
     method : {"auto", "exact", "sample", "rays"}
         "auto" is exact while that should take under 10 s, and "sample" beyond.
         "sample" shares lines among all tracks; "rays" is the paper's estimator.
@@ -90,10 +91,10 @@ class Options:
         check_choice("method", self.method, METHODS)
         check_choice("measure", self.measure, MEASURES)
         check_choice("engine", self.engine, ENGINES)
-        _check_flag("normalize", self.normalize)
-        _check_flag("leave_one_out", self.leave_one_out)
+        check_flag("normalize", self.normalize)
+        check_flag("leave_one_out", self.leave_one_out)
         if self.progress is not None:
-            _check_flag("progress", self.progress)
+            check_flag("progress", self.progress)
         if not isinstance(self.prefix, str):
             raise InputTypeError(
                 Option("prefix"), f" must be text, not {self.prefix!r}."
@@ -183,7 +184,7 @@ def check_number(
         raise InputError(Option(name), demand)
 
 
-def _check_flag(name: str, value: Any) -> None:
+def check_flag(name: str, value: Any) -> None:
     if not isinstance(value, bool | np.bool_):
         raise InputTypeError(Option(name), f" must be True or False, not {value!r}.")
 
@@ -191,3 +192,22 @@ def _check_flag(name: str, value: Any) -> None:
 def is_dask_client(executor: Any) -> bool:
     distributed = sys.modules.get("distributed")
     return distributed is not None and isinstance(executor, distributed.Client)
+
+
+@dataclass(frozen=True)
+class RouteOptions:
+    """See `CurveDepthAccessor.routes` for their meaning."""
+
+    directed: bool = True
+    min_tracks: int = 3
+    detail: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_flag("directed", self.directed)
+        check_number("min_tracks", self.min_tracks, at_least=1, whole=True)
+        check_number("detail", self.detail, above=0)
+
+
+# For the analyses, which like depth take no note of the direction of travel.
+EITHER_WAY = RouteOptions(directed=False)
+DEFAULT_THRESHOLD = 3.2

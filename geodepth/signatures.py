@@ -19,16 +19,25 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
-class _Computing(TypedDict, total=False):
+class _Running(TypedDict, total=False):
+    workers: int | None
+    progress: bool | None
+    executor: Any
+
+
+class NearnessOptions(_Running, total=False):
+    by: Any
+    crs: Any
+    prefix: str
+
+
+class _Computing(_Running, total=False):
     method: Literal["auto", "exact", "sample", "rays"]
     engine: Literal["numba", "python"]
     normalize: bool
     tol: float
     samples: int | None
     seed: int
-    workers: int | None
-    progress: bool | None
-    executor: Any
 
 
 class ArrayOptions(_Computing, total=False):
@@ -36,10 +45,8 @@ class ArrayOptions(_Computing, total=False):
     leave_one_out: bool
 
 
-class PointOptions(_Computing, total=False):
-    by: Any
-    crs: Any
-    prefix: str
+class PointOptions(_Computing, NearnessOptions):
+    pass
 
 
 class ShapeOptions(PointOptions, ArrayOptions, total=False):

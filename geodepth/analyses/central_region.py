@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.outliers import strayings
 from geodepth.analyses.shapes import shapes_frame
+from geodepth.analyses.straying import strayings
 from geodepth.core.ranking import Ranked
 from geodepth.frames.packing import unpack
-from geodepth.frames.study import Study
+from geodepth.frames.study import Study, once
 from geodepth.options import check_number
 from geodepth.parallel.runner import Runner
 
@@ -30,9 +30,14 @@ def central_region(study: Study, fraction: float = DEFAULT_FRACTION) -> GeoDataF
 def corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, int]]:
     """Each group's, in its plane, with the number of tracks that it holds."""
     check_number("fraction", fraction, above=0, at_most=1)
+    return _corridors(study, fraction)
+
+
+@once
+def _corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, int]]:
     return [
-        _corridor(ranked, fraction, straying.usual, study.runner)
-        for ranked, straying in zip(study.ranked(), strayings(study))
+        _corridor(ranked, fraction, usual.distance, study.runner)
+        for ranked, usual in zip(study.ranked(), strayings(study))
     ]
 
 

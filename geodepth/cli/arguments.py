@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from geodepth import __version__
-from geodepth.analyses.outliers import DEFAULT_THRESHOLD
 from geodepth.errors import Option, literal
-from geodepth.options import ENGINES, MEASURES, METHODS
+from geodepth.options import DEFAULT_THRESHOLD, ENGINES, MEASURES, METHODS
 from geodepth.plots.figure import KINDS
 
 READING = (
@@ -40,9 +39,13 @@ DEPTH = (
     "workers",
     "progress",
 )
+ROUTES = ("directed", "min_tracks", "detail")
+OWN = ("threshold", "levels", "fraction", "label", "directed")  # of single commands
 _COMMANDS = {
     "rank": "add depth, rank and median columns",
-    "outliers": "flag the tracks that stray from the central ones",
+    "routes": "find the routes, each with its typical track, outliers and corridor",
+    "classify": "give tracks the labels of the known ones that they follow",
+    "outliers": "flag the tracks that are unlike every route",
     "median-line": "construct one line along the middle of the tracks",
     "contours": "outline the regions of equal point depth",
 }
@@ -73,7 +76,11 @@ def build_parser() -> argparse.ArgumentParser:
         )
         _add_files(command.add_argument, name)
         _add_reading(command.add_argument_group("reading").add_argument)
-        _add_depth(command.add_argument_group("depth").add_argument, name)
+        if name in ("routes", "classify"):
+            _add_routes(command.add_argument_group("routes").add_argument, name)
+        _add_running(command.add_argument_group("computing").add_argument, name)
+        if name != "classify":
+            _add_depth(command.add_argument_group("depth").add_argument, name)
     return parser
 
 
@@ -94,7 +101,7 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
             metavar="ADDRESS",
             help="run on Dask; INPUT and OUTPUT are GeoParquet folders",
         )
-    if command == "outliers":
+    if command in ("outliers", "routes"):
         default = f"(default: {DEFAULT_THRESHOLD})"
         add(
             "--threshold",
@@ -135,21 +142,42 @@ def _add_reading(add: Callable[..., Any]) -> None:
     add("--encoding", help="of a text file, such as cp1251")
 
 
-def _add_depth(add: Callable[..., Any], command: str) -> None:
+def _add_routes(add: Callable[..., Any], command: str) -> None:
+    add(
+        "--directed",
+        action=argparse.BooleanOptionalAction,
+        help="there and back are two routes (default: they are)",
+    )
+    if command == "routes":
+        add("--min-tracks", type=int, help="fewer make no route (default: 3)")
+        add("--detail", type=float, help="more gives more routes (default: 1)")
+        add("--fraction", type=float, help="of a route in its corridor (default: 0.5)")
+    else:
+        known = "the known tracks, read like INPUT"
+        add("--reference", required=True, metavar="PATH", help=known)
+        add("--label", required=True, metavar="COLUMN", help="their labels")
+
+
+def _add_running(add: Callable[..., Any], command: str) -> None:
     add(
         "--by",
         action="append",
         metavar="COLUMN",
-        help="work within groups; may be repeated",
+        help="work within groups, or with 'auto' within routes; may be repeated",
     )
     add("--plane", metavar="CRS", help="the projected CRS to compute in")
+    add("--workers", type=int, help="threads (default: all cores)")
+    add("--progress", action=argparse.BooleanOptionalAction, help="show a progress bar")
+    if command not in ("median-line", "contours"):
+        add("--prefix", help="put this before the names of the new columns")
+
+
+def _add_depth(add: Callable[..., Any], command: str) -> None:
     add("--method", choices=METHODS, help="(default: auto)")
     add("--engine", choices=ENGINES, help="(default: numba)")
     add("--tol", type=float, help="the largest error when sampling (default: 0.005)")
     add("--samples", type=int, help="ray pairs per track, with --method rays")
     add("--seed", type=int, help="(default: 0)")
-    add("--workers", type=int, help="threads (default: all cores)")
-    add("--progress", action=argparse.BooleanOptionalAction, help="show a progress bar")
     if command != "contours":
         add("--measure", choices=MEASURES, help="(default: stabbing)")
         add(
@@ -163,7 +191,6 @@ def _add_depth(add: Callable[..., Any], command: str) -> None:
             metavar="PATH",
             help="score against these tracks, read like INPUT",
         )
-        add("--prefix", help="put this before the names of the new columns")
     if command in ("rank", "contours"):
         add(
             "--normalize",

@@ -3,26 +3,22 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from geopandas import GeoDataFrame
-
-from geodepth.analyses.contours import contours
 from geodepth.analyses.field import COARSE_TOL
-from geodepth.analyses.median_line import median_line
-from geodepth.analyses.outliers import outliers
-from geodepth.analyses.ranking import rank
 from geodepth.cli import report
-from geodepth.cli.arguments import DEPTH, READING, given
+from geodepth.cli.arguments import DEPTH, OWN, READING, ROUTES, given
 from geodepth.cli.pictures import check_picture, save_picture
+from geodepth.cli.results import COMMANDS, EXTRA_LAYERS, Result
 from geodepth.errors import InputError, import_extra
 from geodepth.files.reading import read_tracks
-from geodepth.files.writing import check_output, write_tracks
-from geodepth.frames.study import Study
-from geodepth.options import Options
+from geodepth.files.writing import LAYERED, check_output, write_layers, write_tracks
+from geodepth.frames.opening import open_study
+from geodepth.options import Options, RouteOptions
 
 _PICTURES = {
     "rank": "depth",
+    "routes": "routes",
+    "classify": "labels",
     "outliers": "boxplot",
     "median-line": "line",
     "contours": "contours",
@@ -31,41 +27,49 @@ _PICTURES = {
 
 def run(arguments: Namespace) -> None:
     options, reading = given(arguments, DEPTH), given(arguments, READING)
+    command, output = arguments.command, arguments.output
     Options(**options)
+    wanted = RouteOptions(**given(arguments, ROUTES)) if command == "routes" else None
     if getattr(arguments, "scheduler", None):
         import_extra("distributed", "dask")
         import_extra("geodepth.cli.on_dask", "dask").rank_folder(arguments, options)
         return
-    kind = getattr(arguments, "kind", None) or _PICTURES[arguments.command]
-    if arguments.output:
-        check_output(arguments.output, arguments.overwrite)
-        _spare_the_input(arguments.output, arguments.input)
-    if arguments.plot:
-        check_picture(arguments.plot, kind, arguments.overwrite)
-    elif getattr(arguments, "kind", None):
-        raise InputError("--kind says what --plot FILE draws. Give both.")
+    kind = getattr(arguments, "kind", None) or _PICTURES[command]
+    _check_targets(arguments, kind)
 
     tracks = read_tracks(arguments.input, **reading)
     if "reference" in options:
         options["reference"] = read_tracks(options["reference"], **reading)
-    own = given(arguments, ("threshold", "levels"))
-    if arguments.command == "contours":
+    if command == "contours":
         options.setdefault("tol", COARSE_TOL)
-    with Study(tracks, Options(**options), reuse=False) as study:
-        result, lines = _compute(arguments.command, study, own)
+    if kind == "routes" and wanted is None:
+        options.setdefault("by", ["auto"])
+    own = given(arguments, OWN)
+    with open_study(tracks, Options(**options), False, wanted) as study:
+        result = COMMANDS[command](study, own)
         study.runner.end_progress()
-        if arguments.output:
-            write_tracks(result, arguments.output)
-        report.show([f"Tracks      {len(tracks):,}", *lines])
+        written = _write(result, output) if output else []
+        report.show([f"Tracks      {len(tracks):,}", *result.lines])
         if arguments.plot:
-            is_coarser = kind == "contours" and "tol" not in options
-            drawn = (
-                study.derived(tracks, study.groups, tol=COARSE_TOL)
-                if is_coarser
-                else study
+            if kind == "contours" and "tol" not in options:
+                study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
+            save_picture(study, arguments.plot, kind, own, result.table)
+            written.append(arguments.plot)
+    report.show(f"Wrote {path}" for path in written)
+
+
+def _check_targets(arguments: Namespace, kind: str) -> None:
+    if arguments.output:
+        extras = EXTRA_LAYERS if arguments.command == "routes" else ()
+        for path in [arguments.output, *_beside(arguments.output, extras).values()]:
+            check_output(path, arguments.overwrite)
+            _spare_the_input(
+                path, [*arguments.input, getattr(arguments, "reference", None) or ""]
             )
-            save_picture(drawn, arguments.plot, kind, own)
-    report.show(f"Wrote {path}" for path in (arguments.output, arguments.plot) if path)
+    if arguments.plot:
+        check_picture(arguments.plot, kind, arguments.overwrite)
+    elif getattr(arguments, "kind", None):
+        raise InputError("--kind says what --plot FILE draws. Give both.")
 
 
 def _spare_the_input(output: Path, inputs: list[str]) -> None:
@@ -77,16 +81,22 @@ def _spare_the_input(output: Path, inputs: list[str]) -> None:
         )
 
 
-def _compute(
-    command: str, study: Study, own: dict[str, Any]
-) -> tuple[GeoDataFrame, Iterable[str]]:
-    """The result, and the lines that report it."""
-    by, prefix = study.options.by, study.options.prefix
-    if command == "rank":
-        ranked, planes = rank(study), [group.plane for group in study.groups]
-        return ranked, report.ranking(ranked, planes, study.methods(), by, prefix)
-    if command == "outliers":
-        flagged = outliers(study, **own)
-        return flagged, report.outliers(flagged, prefix)
-    shapes = contours(study, **own) if command == "contours" else median_line(study)
-    return shapes, report.shapes(shapes)
+def _beside(output: Path, layers: Iterable[str]) -> dict[str, Path]:
+    """The files for further layers, if the format has none. GPX has no polygons."""
+    suffix = output.suffix.lower()
+    return {
+        name: output.with_stem(f"{output.stem}_{name}")
+        for name in layers
+        if suffix not in LAYERED and (suffix, name) != (".gpx", "corridors")
+    }
+
+
+def _write(result: Result, output: Path) -> list[Path]:
+    if result.extras and output.suffix.lower() in LAYERED:
+        write_layers({"tracks": result.table, **result.extras}, output)
+        return [output]
+    write_tracks(result.table, output)
+    paths = _beside(output, result.extras)
+    for name, path in paths.items():
+        write_tracks(result.extras[name], path)
+    return [output, *paths.values()]

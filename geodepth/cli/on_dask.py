@@ -41,10 +41,10 @@ def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
         options["reference"] = (
             _read_folder(path) if path.is_dir() else read_tracks(path)
         )
-    by, prefix = options.get("by"), options.get("prefix", "")
+    prefix = options.get("prefix", "")
 
     with _connect(arguments.scheduler):
-        ranked, planes, methods, count = rank(tracks, Options(**options))
+        ranked, planes, methods, count, by = rank(tracks, Options(**options))
         notable = ranked.map_partitions(
             _notable, by, prefix, meta=ranked._meta
         ).compute()

@@ -7,10 +7,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from geopandas import GeoDataFrame
 
+from geodepth.analyses.median_line import MedianLine
+from geodepth.frames.crs import degrees_on_datum, transform
 from geodepth.frames.labels import track_labels
 from geodepth.frames.plane import Plane
+from geodepth.frames.study import Study
+from geodepth.frames.tracks import Key
 
 LEAST_DEEP = 5
 _MOST_GROUPS, _MOST_TIES, _MOST_OUTLIERS = 20, 3, 20
@@ -26,13 +31,17 @@ def show(lines: Iterable[str], stream: Any = None) -> None:
 
 
 def ranking(
-    rows: GeoDataFrame, planes: list[Plane], methods: list[str], by: Any, prefix: str
+    rows: GeoDataFrame,
+    planes: dict[Key, Plane],
+    methods: list[str],
+    by: Any,
+    prefix: str,
 ) -> Iterator[str]:
     """`rows` hold at least the median, typical and least deep tracks of each group."""
     counts = Counter(methods)
     used = [m if len(counts) == 1 else f"{m} ({n} groups)" for m, n in counts.items()]
     yield f"Method      {', '.join(used) or 'none'}"
-    names = list(dict.fromkeys(map(str, planes)))
+    names = list(dict.fromkeys(map(str, planes.values())))
     is_each_own = len(names) == len(planes) > 1 and len(planes) <= _MOST_GROUPS
     if not is_each_own:
         yield f"Plane       {'one for each group' if names[1:] else ''.join(names)}"
@@ -42,13 +51,21 @@ def ranking(
         .assign(_label=track_labels(rows))
         .dropna(subset=prefix + "depth")
     )
-    groups = list(table.groupby(by, dropna=False, sort=False)) if by else [((), table)]
-    for number, (key, group) in enumerate(groups[:_MOST_GROUPS]):
+    found = (
+        table.groupby(by, dropna=False, sort=False, observed=True)
+        if by
+        else [((), table)]
+    )
+    groups = {
+        tuple(None if pd.isna(v) else v for v in key): rows for key, rows in found
+    }
+    for key in [key for key in planes if key in groups][:_MOST_GROUPS]:
+        group = groups[key]
         if by:
             yield ""
             yield ", ".join(f"{name} = {value}" for name, value in zip(by, key))
         if is_each_own:
-            yield f"Plane       {planes[number]}"
+            yield f"Plane       {planes[key]}"
         yield from _tracks(
             "Median", group[group[prefix + "is_median"]], prefix, _MOST_TIES
         )
@@ -75,7 +92,8 @@ def outliers(flagged: GeoDataFrame, prefix: str) -> Iterator[str]:
     count, labels = int(flagged[prefix + "is_outlier"].sum()), track_labels(flagged)
     yield f"Outliers    {count}" + ", by times the usual distance:" * bool(count)
     for row in np.argsort(-scores)[: min(count, _MOST_OUTLIERS)]:
-        yield f"{'':<12}{scores[row]:5.1f}  {labels[row]}"
+        reason = flagged[prefix + "odd_for"].iloc[row]
+        yield f"{'':<12}{scores[row]:5.1f}  {reason:<7}  {labels[row]}"
     if count > _MOST_OUTLIERS:
         yield f"{'':<12}and {count - _MOST_OUTLIERS} more"
 
@@ -88,3 +106,72 @@ def shapes(found: GeoDataFrame) -> Iterator[str]:
         table["note"] = np.where(found.is_empty, "no place is this deep", "")
     text = table.to_string(index=False, float_format="{:.6g}".format, max_rows=60)
     yield from text.splitlines() if len(table) else ["Nothing was found."]
+
+
+def mixture(count: int, is_grouped: bool) -> Iterator[str]:
+    where = "A group holds" if is_grouped else "These tracks hold"
+    yield ""
+    yield f"{where} {count} routes, so one ranking says little."
+    yield "Add --by auto to rank within each, or run `geodepth routes`."
+
+
+def strays(study: Study) -> Iterator[str]:
+    yield ""
+    yield f"Strays      {_count_strays(study):,}, on no route and so without a depth"
+
+
+def _count_strays(study: Study) -> int:
+    whole, routed = (sum(g.curves.size for g in s.groups) for s in (study.whole, study))
+    return whole - routed
+
+
+def routes(table: GeoDataFrame, study: Study, lines: list[MedianLine]) -> Iterator[str]:
+    """A line for each route, and one for the strays."""
+    labels, prefix = np.array(track_labels(table)), study.options.prefix
+    is_typical, is_outlier = (
+        table[prefix + n].to_numpy() for n in ("is_typical", "is_outlier")
+    )
+    rows = [
+        {
+            **{str(name): value for name, value in group.key.items()},
+            "tracks": group.curves.size,
+            "length": _length(line.xy, group.plane),
+            "typical": labels[own[is_typical[own]][0]],
+            "outliers": is_outlier[own].sum(),
+        }
+        for group, line in zip(study.groups, lines)
+        for own in [group.tracks.rows]
+    ]
+    yield f"Routes      {len(rows)}"
+    if rows:
+        yield from pd.DataFrame(rows).to_string(index=False).splitlines()
+    odd = is_outlier.sum() - sum(row["outliers"] for row in rows)
+    yield f"Strays      {_count_strays(study):,}, of which outliers: {odd:,}"
+
+
+def _length(xy: np.ndarray, plane: Plane) -> str:
+    """On the ground, if the plane is on the globe."""
+    if plane.crs is None or plane.crs.geodetic_crs is None:
+        return f"{shapely.LineString(xy).length:.4g}"
+    geographic = degrees_on_datum(plane.crs)
+    metres = geographic.get_geod().line_length(*transform(xy, plane.crs, geographic).T)
+    return (
+        f"{metres:.3g} m"
+        if metres < 999.5
+        else f"{metres / 1000:,.{int(metres < 1e5)}f} km"
+    )
+
+
+def classes(table: GeoDataFrame, prefix: str) -> Iterator[str]:
+    predicted = table[prefix + "predicted"].reset_index(drop=True)
+    by_label = (
+        table[prefix + "confidence"]
+        .reset_index(drop=True)
+        .groupby(predicted, observed=True)
+    )
+    counts = by_label.agg(tracks="size", confidence="median")
+    counts = counts.sort_values("tracks", ascending=False, kind="stable").reset_index()
+    if len(counts):
+        text = counts.to_string(index=False, float_format="{:.2f}".format, max_rows=60)
+        yield from text.splitlines()
+    yield f"Like none   {predicted.isna().sum():,}"

@@ -11,8 +11,8 @@ from geodepth.core.methods import (
     choose_methods,
     count_crossings,
     exact_seconds,
+    job_sizes,
     points_are_cheaper_exactly,
-    sizes_of,
 )
 from geodepth.core.nearness.frechet import frechet_depths
 from geodepth.options import Options
@@ -38,7 +38,7 @@ _CONTENDING_ERRORS = 2.0  # errors beyond this many times `depth_err` are very r
 
 def compute_depths(jobs: list[Job], options: Options, runner: Runner) -> list[Depths]:
     """The depths of several groups, which share one budget of time."""
-    methods = choose_methods([sizes_of(*job, options) for job in jobs], options)
+    methods = choose_methods([job_sizes(*job, options) for job in jobs], options)
     return [
         depths_by_method(method, *job, options, runner)
         for method, job in zip(methods, jobs)

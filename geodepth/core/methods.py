@@ -38,7 +38,7 @@ class Size(NamedTuple):
         return cls(curves.size, len(joined.part_starts) - 1, len(curves.xy))
 
 
-def sizes_of(
+def job_sizes(
     queries: Curves, reference: Curves | None, options: Options
 ) -> tuple[Size, Size]:
     """Crossings are counted only where the choice of a method may turn on them."""

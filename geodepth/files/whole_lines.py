@@ -88,7 +88,8 @@ def _with_our_types(table: GeoDataFrame) -> GeoDataFrame:
     """Restore the columns of ours that a format could hold only as text or floats."""
     for name, values in table.items():
         with contextlib.suppress(ValueError, TypeError):  # then it is the user's own
-            if str(name).endswith("depth_rank"):
+            is_route = str(name).endswith("route_no") and values.dtype.kind == "f"
+            if is_route or str(name).endswith("depth_rank"):
                 table[name] = values.astype("Int64")
             elif str(name).endswith(_FLAGS) and values.isin([0, 1]).all():
                 table[name] = values.astype(bool)

@@ -17,11 +17,6 @@ COLUMNS = {
 }
 
 
-def blank_columns(size: int) -> list[np.ndarray]:
-    """The five columns for rows that have no depth."""
-    return [np.full(size, blank) for blank in COLUMNS.values()]
-
-
 def with_columns(frame: Frame, columns: list[np.ndarray], prefix: str) -> GeoDataFrame:
     ranked = as_frame(frame)
     for (name, blank), values in zip(COLUMNS.items(), columns):

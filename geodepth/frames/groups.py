@@ -1,10 +1,13 @@
 """Split a frame into groups of planar tracks, each with its plane and reference."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from geodepth.core.curves import Curves
+from geodepth.errors import listing
 from geodepth.frames.checks import Census, census_of, check_input, check_reference_kind
 from geodepth.frames.distortion import distortion_of, warn_of_distortion
 from geodepth.frames.plane import Plane, choose_plane, summed_direction
@@ -16,6 +19,7 @@ from geodepth.frames.tracks import (
     checked_tracks,
     group_keys,
     grouped,
+    sorted_codes,
 )
 from geodepth.options import Options
 
@@ -39,9 +43,16 @@ class Group(NamedTuple):
         """The tracks that depth is measured against."""
         return (self.reference or self).curves
 
+    def part(self, members: np.ndarray) -> "Group":
+        """Some of its tracks, among themselves and in the same plane."""
+        tracks, curves = self.tracks.take(members), self.curves.take(members)
+        return Group(self.key, tracks, self.plane, curves, None)
+
     def in_words(self) -> str:
         """To follow "the tracks" in a message."""
-        return "".join(f" of {name}={value!r}" for name, value in self.key.items())
+        return "".join(
+            f" of {name}={listing([value])}" for name, value in self.key.items()
+        )
 
 
 def split(frame: Frame, options: Options) -> list[Group]:
@@ -54,13 +65,28 @@ def split(frame: Frame, options: Options) -> list[Group]:
     check_input(census, other_census, options)
 
     names = [] if options.by is None else list(group_keys(frame, options.by))
-    groups = [
+    return [
         _project(dict(zip(names, key)), tracks, references[key], options)
         for key, tracks in queries.items()
         if key in references
     ]
-    warn_of_distortion([distortion_of(g.plane, g.population) for g in groups])
-    return groups
+
+
+def subgroups(
+    group: Group, own: pd.Series, others: pd.Series, options: Options
+) -> Iterator[Group]:
+    """By a column of the frame and of its reference. Blanks are left out."""
+    reference = group.reference or group
+    values = [v.iloc[g.tracks.rows] for v, g in ((own, group), (others, reference))]
+    codes = sorted_codes(pd.concat(values))
+    mine, theirs = codes[: len(values[0])], codes[len(values[0]) :]
+    for code in np.intersect1d(mine[mine >= 0], theirs):
+        members = np.flatnonzero(mine == code)
+        tracks = among = group.tracks.take(members)
+        if group.reference is not None:
+            among = reference.tracks.take(np.flatnonzero(theirs == code))
+        key = group.key | {own.name: values[0].iloc[members[0]]}
+        yield _project(key, tracks, among, options)
 
 
 def _counted(frame: Frame, by: Any) -> tuple[dict[Key, Tracks], Census]:
@@ -85,3 +111,7 @@ def _project(
 
     group = in_plane(tracks)
     return group if others is tracks else group._replace(reference=in_plane(others))
+
+
+def warn_of_planes(groups: list[Group]) -> None:
+    warn_of_distortion([distortion_of(g.plane, g.population) for g in groups])

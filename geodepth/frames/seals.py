@@ -15,14 +15,14 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.frames.columns import numbers_of
+from geodepth.frames.columns import numbers_of, refuse_to_overwrite
 from geodepth.frames.groups import Group
 from geodepth.frames.tracks import Frame, group_codes, group_keys
 from geodepth.options import Options
 from geodepth.parallel.runner import slices
 
 _ATTRIBUTE = "curvedepth"
-_EDITION = 1  # goes up when a release changes what a column would hold
+_EDITION = 2  # goes up when a release changes what a column would hold
 _ROWS_AT_ONCE = 1000  # bounds the memory for their WKB
 
 
@@ -113,6 +113,25 @@ class Seals:
 def was_sealed(frame: Frame, name: str) -> bool:
     """Whether we once added a column of this name, even if it is stale or gone."""
     return name in _seals_of(frame)
+
+
+def marked(result: GeoDataFrame, names: list[str], note: Any = None) -> GeoDataFrame:
+    """Record columns as ours, with a seal that vouches for no values."""
+    seals = _seals_of(result) | {name: [None, note] for name in names}
+    result.attrs = {**result.attrs, _ATTRIBUTE: seals}
+    return result
+
+
+def note_on(frame: Frame, column: str) -> Any:
+    """What was noted with the last column of this kind, under whatever prefix."""
+    notes = [
+        seal[1] for name, seal in _seals_of(frame).items() if name.endswith(column)
+    ]
+    return notes[-1] if notes else None
+
+
+def claim_columns(frame: Frame, names: list[str]) -> None:
+    refuse_to_overwrite(frame, [name for name in names if not was_sealed(frame, name)])
 
 
 def _seals_of(frame: Frame) -> dict[str, list[str]]:

@@ -9,14 +9,15 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from geodepth.core.depths import Depths, depths_by_method, settle_contenders
-from geodepth.core.methods import choose_methods, sizes_of
+from geodepth.core.methods import choose_methods, job_sizes
 from geodepth.core.ranking import Ranked, ranks_of, spans_the_route
 from geodepth.frames.columns import numbers_of
-from geodepth.frames.groups import Group, split
+from geodepth.frames.groups import Group, split, warn_of_planes
+from geodepth.frames.route_groups import numbered
 from geodepth.frames.seals import Seals
 from geodepth.frames.spans import spans
 from geodepth.frames.tracks import Frame
-from geodepth.options import Options
+from geodepth.options import Options, RouteOptions
 from geodepth.parallel.runner import Runner
 
 Arguments = ParamSpec("Arguments")
@@ -50,6 +51,8 @@ class Study:
         self.runner = Runner(options)
         self.results: dict[Hashable, Any] = {}
         self._groups: list[Group] | None = None
+        self._warns_of_distortion = True
+        self._unrouted: Study | None = None
 
     def __enter__(self) -> "Study":
         return self
@@ -62,14 +65,39 @@ class Study:
     def groups(self) -> list[Group]:
         if self._groups is None:
             self._groups = split(self.frame, self.options)
+            if self._warns_of_distortion:
+                warn_of_planes(self._groups)
         return self._groups
 
-    def derived(self, frame: Frame, groups: list[Group], **changes: Any) -> "Study":
-        """A study of groups that are projected already, on the same threads."""
+    @property
+    def whole(self) -> "Study":
+        """Before any grouping by route, and so with the strays."""
+        return self._unrouted or self
+
+    def derived(
+        self, frame: Frame, groups: list[Group] | None, **changes: Any
+    ) -> "Study":
+        """Another study on the same threads; its groups may be projected already."""
         study = copy.copy(self)
         study.frame, study._groups, study.results = frame, groups, {}
         study.options = dataclasses.replace(self.options, **changes)
         return study
+
+    def anew(self, groups: list[Group]) -> "Study":
+        """Of other groups than the options name, for which no column can be stored."""
+        study = self.derived(self.frame, groups)
+        study.reuse = False
+        return study
+
+    def ungrouped(self, by: list[Any]) -> "Study":
+        """For finding routes, to which a stretched plane does no harm."""
+        study = self.derived(self.frame, None, by=by or None)
+        study._warns_of_distortion = False
+        return study
+
+    def within(self, whole: "Study") -> "Study":
+        self._unrouted = whole
+        return self
 
     @once
     def population(self) -> "Study":
@@ -77,12 +105,46 @@ class Study:
         if self.options.reference is None:
             return self
         groups = [group.reference for group in self.groups if group.reference]
-        return self.derived(self.options.reference, groups, reference=None)
+        study = self.derived(self.options.reference, groups, reference=None)
+        return study.within(self.whole.population()) if self._unrouted else study
+
+    @once
+    def sketches(self) -> list[np.ndarray]:
+        from geodepth.core.nearness.sketches import sketches_of  # loads numba
+
+        return [sketches_of(group.curves) for group in self.groups]
+
+    @once
+    def routes(self, wanted: RouteOptions) -> list[Any]:
+        """Each group's `Routes`."""
+        from geodepth.core.nearness.routes import routes_of
+
+        return [routes_of(own, wanted, self.runner) for own in self.sketches()]
+
+    def route_numbers(self, wanted: RouteOptions) -> np.ndarray:
+        labels = [found.own for found in self.routes(wanted)]
+        return self.by_row(map(np.take, numbered(labels), labels))
+
+    def predictions(self, labels: np.ndarray, directed: bool) -> list[np.ndarray]:
+        """From a label or -1 for each row of the reference: ours, and how sure."""
+        from geodepth.core.nearness.classes import learn_classes, predict
+
+        known = self.population()
+        found = [
+            predict(learn_classes(theirs, their_labels, directed), own, self.runner)
+            for theirs, their_labels, own in zip(
+                known.sketches(), known.by_group(labels), self.sketches()
+            )
+        ]
+        return [
+            self.by_row((both[at] for both in found), blank)
+            for at, blank in enumerate((-1, np.nan))
+        ]
 
     @once
     def methods(self) -> list[str]:
         """The groups share one budget of time."""
-        sizes = [sizes_of(*group.job, self.options) for group in self.groups]
+        sizes = [job_sizes(*group.job, self.options) for group in self.groups]
         return choose_methods(sizes, self.options)
 
     def is_exact(self) -> bool:

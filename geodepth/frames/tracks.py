@@ -90,3 +90,11 @@ def grouped(frame: Frame, tracks: Tracks, by: Any) -> dict[Key, Tracks]:
         values = (keys[name].iloc[members[0]] for name in keys)
         groups[tuple(None if pd.isna(v) else v for v in values)] = tracks.take(members)
     return groups
+
+
+def sorted_codes(values: pd.Series) -> np.ndarray:
+    """Values counted from 0, in order if they have one. A blank is -1."""
+    try:
+        return pd.factorize(values, sort=True)[0]
+    except TypeError:
+        return pd.factorize(values)[0]

@@ -7,6 +7,7 @@ from typing import Any
 import dask
 import numpy as np
 
+from geodepth.core.curves import offsets
 from geodepth.core.methods import Size
 from geodepth.frames.checks import total_census
 from geodepth.frames.plane import Plane, choose_plane
@@ -45,7 +46,9 @@ class Scheduler:
 class Dataset:
     """A frame whose partitions have been checked, and then projected."""
 
-    def __init__(self, frame: Any, options: Options, scheduler: Scheduler) -> None:
+    def __init__(
+        self, frame: Any, options: Options, scheduler: Scheduler, by_route: bool
+    ) -> None:
         self.crs, self._by, self._scheduler = frame.crs, options.by, scheduler
         crs = (frame if options.reference is None else options.reference).crs
         may_meet_a_seam = options.crs is not None or (
@@ -60,6 +63,9 @@ class Dataset:
             for partition in self.partitions
         )
         self.census = total_census([s.census for s in self.surveys], self.crs)
+        if by_route:
+            keys = [key for key in self.census.keys if key[-1] is not None]
+            self.census = self.census._replace(keys=keys)
         self.shards: list[Any] = []
         self.outlines: list[dict[Key, Outline]] = []
 
@@ -113,6 +119,17 @@ class Dataset:
         """The partitions that hold some of a group."""
         return [
             (at, found[key]) for at, found in enumerate(self.outlines) if key in found
+        ]
+
+    def by_shard(self, key: Key, tracks: np.ndarray) -> list[tuple[Any, np.ndarray]]:
+        """Some of a group's tracks, in rising order: their shards, and places there."""
+        pieces = self.pieces(key)
+        starts = offsets(np.array([len(outline.rows) for _, outline in pieces]))
+        split = np.split(tracks, tracks.searchsorted(starts[1:-1]))
+        return [
+            (self.shards[at], some - first)
+            for (at, _), some, first in zip(pieces, split, starts)
+            if len(some)
         ]
 
     def size(self, key: Key) -> Size:

@@ -1,19 +1,17 @@
 """What happens inside one partition. These functions run on the workers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
-from geopandas import GeoDataFrame
 
 from geodepth.core.curves import Curves, concatenate
 from geodepth.core.depths import depths_by_method
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.errors import InputError
 from geodepth.frames.checks import Census, census_of
-from geodepth.frames.columns import with_columns
 from geodepth.frames.distortion import Distortion, distortion_of
 from geodepth.frames.plane import Plane, summed_direction
 from geodepth.frames.seams import Footprint, footprint_of
@@ -139,18 +137,11 @@ def depths_against(
         }
 
 
-def as_ranked(
-    frame: Frame, fingerprint: int, columns: list[np.ndarray], prefix: str
-) -> GeoDataFrame:
+def with_values(
+    frame: Frame, fingerprint: int, join: Callable[..., Any], columns: list[np.ndarray]
+) -> Any:
     _check_unchanged(frame, fingerprint)
-    return with_columns(frame, columns, prefix)
-
-
-def as_depths(
-    frame: Frame, fingerprint: int, columns: list[np.ndarray], prefix: str
-) -> pd.Series:
-    _check_unchanged(frame, fingerprint)
-    return pd.Series(columns[0], frame.index, name=prefix + "depth")
+    return join(frame, columns)
 
 
 def _fingerprint(frame: Frame) -> int:

@@ -4,12 +4,12 @@ For a batch of directions, each partition sends the thinned ends of its crossing
 tree of merges. The one result goes back to the partitions, which score their tracks.
 """
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from geodepth.core.curves import offsets
 from geodepth.core.sampling.comb import Comb, draw_combs, extent_of
 from geodepth.core.sampling.lines import (
     ends_of,
@@ -40,17 +40,8 @@ def estimate_across_partitions(
     """Depths and errors of one group's tracks, in the order of the partitions."""
     extent = extent_of(reference.corners(key), queries.corners(key))
     count = reference.size(key).tracks
-    own = [queries.shards[at] for at, _ in queries.pieces(key)]
     others = [reference.shards[at] for at, _ in reference.pieces(key)]
-    starts = offsets(
-        np.array([len(outline.rows) for _, outline in queries.pieces(key)])
-    )
-
-    def by_shard(tracks: np.ndarray) -> list[tuple[Any, np.ndarray]]:
-        split = np.split(tracks, tracks.searchsorted(starts[1:-1]))
-        return [
-            (s, some - first) for s, some, first in zip(own, split, starts) if len(some)
-        ]
+    by_shard = functools.partial(queries.by_shard, key)
 
     def scan(
         tracks: np.ndarray, effort: Effort, rng: np.random.Generator
@@ -81,7 +72,7 @@ def estimate_across_partitions(
             )
             yield from np.concatenate(scores, axis=2) / count
 
-    return refine(scan, starts[-1], tol, seed)
+    return refine(scan, queries.size(key).tracks, tol, seed)
 
 
 def _merged_ends(

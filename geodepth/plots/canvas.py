@@ -44,13 +44,13 @@ class Canvas(NamedTuple):
 
 
 def check_has_tracks(study: Study) -> None:
-    if not study.groups:
+    if not study.whole.groups:
         raise InputError("There are no tracks to draw.")
 
 
 @once
 def canvas_for(study: Study) -> Canvas:
-    groups, crs = study.groups, study.frame.crs
+    groups, crs = study.whole.groups, study.frame.crs
     if crs is None or all(group.plane.is_same(crs) for group in groups):
         return Canvas(crs)
     tracks = concatenate([group.tracks.curves for group in groups])

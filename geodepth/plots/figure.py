@@ -13,6 +13,7 @@ from geodepth.plots.canvas import check_has_tracks
 KINDS = {
     "depth": (),
     "boxplot": ("fraction", "threshold"),
+    "routes": (),
     "contours": ("levels",),
     "profile": (),
 }
@@ -29,6 +30,8 @@ def plot(study: Study, kind: str, ax: Any = None, **own: Any) -> Any:
     from geodepth.plots import kinds, style
 
     check_has_tracks(study)
+    if kind == "profile" and not study.groups:
+        raise InputError("No track is on a route, so none has a depth to draw.")
     is_ours = ax is None
     if is_ours:
         _, ax = pyplot.subplots(figsize=(_WIDTH, 4.5), layout="compressed")

@@ -38,6 +38,31 @@ def draw_depth(ax: Axes, study: Study) -> None:
     style.add_colour_bar(ax, lines, "Fréchet depth" if is_frechet else "Depth")
 
 
+def draw_routes(ax: Axes, study: Study) -> None:
+    """Median lines are as wide as their traffic, and point the way."""
+    canvas, groups = canvas_for(study), study.groups
+    is_stray = study.by_row((np.zeros(g.curves.size) for g in groups), 1) == 1
+    if (strays := _tracks_where(study, is_stray)).size:
+        label = f"Strays ({strays.size})"
+        style.draw_tracks(ax, strays, color=style.GREY, linewidth=0.5, label=label)
+    width = 0.7 * style.line_width(_drawn_tracks(study).size)
+    busiest = max((group.curves.size for group in groups), default=1)
+    colours = [style.group_colour(at) for at in range(len(groups))]
+    for group, colour in zip(groups, colours):
+        style.draw_tracks(
+            ax, canvas.curves(group), color=colour, linewidth=width, alpha=0.4
+        )
+    for group, colour, line in zip(groups, colours, median_lines(study)):
+        style.draw_route(
+            ax,
+            canvas.place(group, line.xy),
+            colour,
+            1.2 + 3 * math.sqrt(group.curves.size / busiest),
+            " / ".join(map(str, group.key.values())),
+        )
+    style.finish_map(ax, canvas)
+
+
 def draw_median_lines(ax: Axes, study: Study) -> None:
     """Over a map of the same study."""
     for group, line in zip(study.groups, median_lines(study)):
@@ -146,11 +171,13 @@ def _label_rows(ax: Axes, groups: list[Group], counts: list[int]) -> None:
 @once
 def _drawn_tracks(study: Study) -> Curves:
     """Those of all groups, one group after another."""
-    return concatenate([canvas_for(study).curves(group) for group in study.groups])
+    return concatenate(
+        [canvas_for(study).curves(group) for group in study.whole.groups]
+    )
 
 
 def _as_drawn(study: Study, column: np.ndarray) -> np.ndarray:
-    return np.concatenate(study.by_group(column))
+    return np.concatenate(study.whole.by_group(column))
 
 
 def _tracks_where(study: Study, flags: np.ndarray) -> Curves:

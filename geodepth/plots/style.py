@@ -22,6 +22,8 @@ DEPTH_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0.95, 0, 256)), 
 # From the palette of Okabe and Ito, which suits all kinds of colour vision.
 VERMILION, SKY_BLUE, BLUE = "#d55e00", "#56b4e9", "#0072b2"
 GREY = "#b4b4b4"
+# Paul Tol's muted colours, then some of Okabe and Ito's. Routes are also numbered.
+_GROUP_COLOURS = "332288 cc6677 117733 e69f00 0072b2 882255 44aa99 999933 aa4499 d55e00"
 _MOST_VECTOR_VERTICES = 300_000
 
 
@@ -47,7 +49,7 @@ def draw_tracks(
     dots: dict[str, Any] = {"color": style.get("color")}
     if depth is not None:
         values = depth[owners(curves.track_starts)]
-        lines.set(array=values, cmap=DEPTH_COLOURS)
+        lines.set(array=values, cmap=DEPTH_COLOURS.with_extremes(bad=GREY))
         dots = {"c": values[is_still], "cmap": DEPTH_COLOURS, "norm": style["norm"]}
     if is_still.any():  # a line of no length would not show
         x, y = curves.xy[curves.part_starts[:-1][is_still]].T
@@ -70,6 +72,28 @@ def draw_highlight(
     )
 
 
+def group_colour(place: int) -> str:
+    colours = _GROUP_COLOURS.split()
+    return "#" + colours[place % len(colours)]
+
+
+def draw_route(ax: Axes, xy: np.ndarray, colour: str, width: float, name: str) -> None:
+    """With an arrow on the way, and its name at the end farther from the middle."""
+    halo = [patheffects.withStroke(linewidth=width + 1.6, foreground="white")]
+    look: dict[str, Any] = {"color": colour, "path_effects": halo, "zorder": 5}
+    ax.plot(*xy.T, linewidth=width, solid_capstyle="round", **look)
+    tail, head = xy[len(xy) * 5 // 10 - 1], xy[len(xy) * 5 // 10]
+    arrow = {"arrowstyle": "-|>", "mutation_scale": 9 + 2.5 * width, "color": colour}
+    ax.annotate(
+        "", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0}, zorder=6
+    )
+    middle = ax.dataLim.get_points().mean(axis=0)
+    end = max(xy[[0, -1]], key=lambda point: math.dist(point, middle))
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour}
+    place: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 7, "bbox": box}
+    ax.text(end[0], end[1], name, fontsize="x-small", parse_math=False, **place)
+
+
 def draw_area(ax: Axes, area: shapely.Geometry, **style: Any) -> None:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
     paths = [Path(shapely.get_coordinates(ring), closed=True) for ring in rings]
@@ -89,7 +113,8 @@ def add_colour_bar(ax: Axes, mappable: Any, label: str, **options: Any) -> None:
 def add_legend(ax: Axes) -> None:
     """Above the axes, where it hides no track, unless a title is there."""
     handles, labels = ax.get_legend_handles_labels()
-    entries = dict(zip(labels, handles))
+    if not (entries := dict(zip(labels, handles))):
+        return
     place: dict[str, Any] = {
         "loc": "lower left",
         "bbox_to_anchor": (0, 1),

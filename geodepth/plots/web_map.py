@@ -41,8 +41,8 @@ def explore(study: Study, tiles: Any = DEFAULT_TILES) -> Any:
     if study.frame.crs is None:
         raise InputError("A map needs a CRS. Name it with set_crs, or use plot().")
     check_has_tracks(study)
-    rows = np.concatenate([group.tracks.rows for group in study.groups])
-    shown, shapes = shown_ranking(study), _shapes(study.groups)
+    rows = np.concatenate([group.tracks.rows for group in study.whole.groups])
+    shown, shapes = shown_ranking(study), _shapes(study.whole.groups)
     depth, is_typical = shown.depth[rows], shown.is_typical[rows]
     table, scale = shown.table, style.depth_scale(depth)
     if not study.seals().fits_the_tracks(shown.prefix, "outlying"):
@@ -51,6 +51,7 @@ def explore(study: Study, tiles: Any = DEFAULT_TILES) -> Any:
 
     def feature(track: int) -> dict[str, Any]:
         shade = colours.to_hex(style.DEPTH_COLOURS(scale(depth[track])))
+        shade = style.GREY if np.isnan(depth[track]) else shade  # a stray
         look = (style.VERMILION, 5) if is_typical[track] else (shade, 2)
         properties = {
             "style": dict(zip(("color", "weight"), look)),
@@ -64,7 +65,9 @@ def explore(study: Study, tiles: Any = DEFAULT_TILES) -> Any:
             "properties": properties,
         }
 
-    features = [feature(track) for track in np.lexsort((depth, is_typical))]
+    features = [
+        feature(track) for track in np.lexsort((np.nan_to_num(depth), is_typical))
+    ]
     web_map = folium.Map(tiles=tiles, control_scale=True)
     folium.GeoJson(
         {"type": "FeatureCollection", "features": features},
@@ -101,7 +104,9 @@ def _shapes(groups: list[Group]) -> np.ndarray:
 
 def _tooltips(table: GeoDataFrame, prefix: str) -> list[str]:
     ours = [prefix + name for name in ("depth", "depth_err", "depth_rank", "outlying")]
-    flags = [prefix + name for name in ("is_median", "is_typical", "is_outlier")]
+    flags = [
+        prefix + name for name in ("is_median", "is_typical", "is_outlier", "odd_for")
+    ]
     theirs = [
         n for n in table if n not in (*ours, *flags) and table[n].dtype != "geometry"
     ]

@@ -17,7 +17,7 @@ WORK = {
     "split": "geodepth.frames.study",
     "depths_by_method": "geodepth.frames.study",
     "spans": "geodepth.frames.study",
-    "_straying_of": "geodepth.analyses.outliers",
+    "_usual_in": "geodepth.analyses.straying",
     "_fit": "geodepth.analyses.median_line",
     "_regions": "geodepth.analyses.contours",
 }

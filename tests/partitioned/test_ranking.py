@@ -9,7 +9,7 @@ import dask_geopandas
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import WorkerPlugin
+from distributed import Client, WorkerPlugin
 from geopandas.testing import assert_geodataframe_equal
 
 import geodepth
@@ -125,7 +125,8 @@ def test_a_killed_worker_changes_nothing(client, how, task, tmp_path):
     client.register_plugin(DiesOnce(tmp_path / "died", task))
     assert depths().equals(expected)
     assert (tmp_path / "died").exists()
-    client.wait_for_workers(2)
+    with Client(client.scheduler.address, set_as_default=False) as direct:
+        direct.wait_for_workers(2, timeout=60)  # a cluster's own count can go stale
     client.unregister_worker_plugin("dies-once")
 
 

@@ -52,7 +52,7 @@ def test_geometry(found):
 @pytest.mark.filterwarnings("ignore:Row 'nowhere' has no geometry")
 def test_they_can_be_ranked_again(found):
     again = found.curvedepth.rank(crs=32633).curvedepth.outliers(crs=32633)
-    assert list(again) == list(found)
+    assert list(again)[: len(found.columns)] == list(found)
     assert_close(again.depth[:5], FIVE_PARALLEL["depth"], 1e-6)
 
 

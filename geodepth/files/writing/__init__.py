@@ -16,12 +16,14 @@ from geodepth.files.writing.gdal_layers import (
     write_shapefile,
 )
 from geodepth.files.writing.gpx import write_gpx
-from geodepth.files.writing.kml import write_kml
+from geodepth.files.writing.kml import write_kml, write_kml_folders
 from geodepth.files.writing.staging import check_target, staged
 from geodepth.files.writing.tables import write_csv, write_parquet
 from geodepth.frames.columns import as_frame
 from geodepth.frames.tracks import Frame, check_has_geometry
 
+_KML = (".kml", ".kmz")
+LAYERED = (".gpkg", *_KML)
 _WGS84_ONLY = (".geojson", ".kml", ".kmz", ".gpx", ".csv")
 _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 
@@ -57,12 +59,20 @@ def write_tracks(
     check_has_geometry(tracks)
     target = Path(path).expanduser()
     check_output(target)
+    write_layers({layer or target.stem: tracks}, target)
+
+
+def write_layers(layers: dict[str, Frame], target: Path) -> None:
+    """All or none. More than one needs a format that is in `LAYERED`."""
     suffix = target.suffix.lower()
-    frame = _fitted(as_frame(tracks), suffix)
+    frames = {name: _fitted(as_frame(rows), suffix) for name, rows in layers.items()}
     with staged(target) as draft:
         if suffix == ".gpkg" and target.exists():
             copy_geopackage(target, draft)
-        WRITERS[suffix](frame, draft, layer or target.stem)
+        if suffix in _KML and len(frames) > 1:
+            return write_kml_folders(frames, draft)
+        for name, frame in frames.items():
+            WRITERS[suffix](frame, draft, name)
 
 
 def check_output(path: Path, overwrite: bool = True) -> None:

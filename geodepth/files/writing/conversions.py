@@ -44,7 +44,7 @@ def _distinct_names(
     fitted, taken = list(names), set(reserved)
     # Our columns choose first, so that they can be found again.
     for index in sorted(
-        range(len(names)), key=lambda index: names[index] not in COLUMNS
+        range(len(names)), key=lambda index: names[index] not in (*COLUMNS, "route_no")
     ):
         for attempt in range(len(names) + 1):
             ending = f"_{attempt}" if attempt else ""

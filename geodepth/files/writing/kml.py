@@ -25,13 +25,35 @@ _TYPES = {"b": "bool", "i": "int", "u": "int", "f": "double"}
 
 
 def write_kml(frame: GeoDataFrame, path: Path, layer: str) -> None:
+    root, document = _new_document(layer)
+    _add_layer(document, document, frame, layer, "columns")
+    _save(root, path)
+
+
+def write_kml_folders(frames: dict[str, GeoDataFrame], path: Path) -> None:
+    root, document = _new_document(path.stem)
+    folders = [Element("Folder") for _ in frames]
+    for at, (folder, (name, frame)) in enumerate(zip(folders, frames.items())):
+        _add_text(folder, "name", name)
+        _add_layer(document, folder, frame, name, f"columns{at}")
+    document.extend(folders)  # after the schemas
+    _save(root, path)
+
+
+def _new_document(name: str) -> tuple[Element, Element]:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
-    _add_text(document, "name", layer)
+    _add_text(document, "name", name)
     _add_styles(document)
+    return root, document
+
+
+def _add_layer(
+    document: Element, parent: Element, frame: GeoDataFrame, name: str, schema_id: str
+) -> None:
     table = frame.drop(columns=frame.active_geometry_name)
     fields = [name + "_" * is_built_in(name) for name in table]
-    schema = SubElement(document, "Schema", name=legal_text(layer), id="columns")
+    schema = SubElement(document, "Schema", name=legal_text(name), id=schema_id)
     for field, (_, values) in zip(fields, table.items()):
         SubElement(
             schema, "SimpleField", name=legal_text(field), type=_field_type(values)
@@ -42,8 +64,10 @@ def write_kml(frame: GeoDataFrame, path: Path, layer: str) -> None:
         track_labels(frame), _shades(frame), frame.geometry, rows
     ):
         cells = [(n, f, v) for n, f, v in zip(table, fields, row) if not pd.isna(v)]
-        _add_placemark(document, label, shade, cells, shape)
+        _add_placemark(parent, label, shade, schema_id, cells, shape)
 
+
+def _save(root: Element, path: Path) -> None:
     indent(root, " ")
     text = tostring(root, encoding="utf-8", xml_declaration=True)
     if path.suffix.lower() == ".kmz":
@@ -89,13 +113,14 @@ def _add_styles(document: Element) -> None:
 
 
 def _add_placemark(
-    document: Element,
+    parent: Element,
     label: str,
     shade: str,
+    schema_id: str,
     cells: list[tuple[str, str, Any]],
     shape: Any,
 ) -> None:
-    placemark = SubElement(document, "Placemark")
+    placemark = SubElement(parent, "Placemark")
     _add_text(placemark, "name", label)
     rows = "".join(
         f"<tr><th>{_inert(name)}</th><td>{_inert(value)}</td></tr>"
@@ -104,7 +129,7 @@ def _add_placemark(
     _add_text(placemark, "description", f"{BALLOON}{rows}</table>")
     _add_text(placemark, "styleUrl", "#" + shade)
     data = SubElement(
-        SubElement(placemark, "ExtendedData"), "SchemaData", schemaUrl="#columns"
+        SubElement(placemark, "ExtendedData"), "SchemaData", schemaUrl="#" + schema_id
     )
     for _, field, value in cells:
         _add_text(data, "SimpleData", spelled(value)).set("name", legal_text(field))

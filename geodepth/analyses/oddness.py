@@ -1,0 +1,185 @@
+"""How unlike every route each track is, and in what way.
+
+Depth alone cannot tell: a brief detour hardly lowers a mean, and depth is as low at
+the edge of a bundle as far outside it. So depth only picks a route's central tracks.
+Against a route, a track's score is the greater of
+
+    straying   its worst distance from those, over that of the route's median track
+    turning    how much more it turns than they do, scaled so that the most that is
+               usual is the default threshold
+
+and it keeps its least score over the routes near it.
+
+Among several routes, company counts too. A track's *solitude* s is its distance from
+its ten nearest, over the median track's. Below s = 3, as on a branch that others take,
+its straying is discounted by √(s / 3). And its score is at least 3s² / (s² + 2), which
+runs from 1 to 3: a rare route is odder than a busy one, but is not flagged for that.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geodepth.analyses.bundles import bundles_of
+from geodepth.analyses.straying import strayings
+from geodepth.core.curves import Curves, from_points
+from geodepth.core.nearness.following import distances_to
+from geodepth.core.nearness.neighbours import build_index, fellow_distances
+from geodepth.core.nearness.sketches import signatures_of, sizes_of
+from geodepth.core.nearness.straying import straying
+from geodepth.core.nearness.turning import Turning, turning_of
+from geodepth.frames.study import Study, once
+from geodepth.options import DEFAULT_THRESHOLD
+from geodepth.parallel.runner import Runner, slices
+
+REASONS = ("place", "detour", "looping")
+_WIGGLE = 0.01  # of a route's span; smaller ones are no turns
+_LEAST_TURN = 1.5 * math.pi  # a lap is 2π, less what the wiggles hide
+_SECOND_LOOK, _OTHER_ROUTES = 2.0, 3  # above this score, a few more are tried
+_OUT_AND_BACK = 2.1 * math.pi  # no simple detour turns more
+_FELLOWS, _MOST_INDEXED = 10, 2000
+_ALONE = 3.0
+_LEAST_GAP = 1e-3  # of the size; for when most tracks are copies
+_TRACKS_PER_CHUNK = 2000
+
+
+class Oddness(NamedTuple):
+    score: np.ndarray
+    reason: np.ndarray  # a place in REASONS
+
+
+class Norm(NamedTuple):
+    """What is usual on one route."""
+
+    members: np.ndarray  # among the tracks of the whole group
+    central: np.ndarray
+    distance: float
+    wiggle: float
+    turn: float
+    excess_turn: float  # the most that is usual
+
+
+@once
+def oddness(study: Study) -> Oddness:
+    """For each row."""
+    whole, bundles = study.whole, bundles_of(study.population())
+    found = []
+    for at, places in enumerate(bundles.places):
+        judge = _Judge(whole, at)
+        found.append(judge.against([judge.norm_of(bundles.study, p) for p in places]))
+    return Oddness(
+        whole.by_row(own.score for own in found),
+        whole.by_row((own.reason for own in found), 0),
+    )
+
+
+class _Judge:
+    """Scores the tracks of one group."""
+
+    def __init__(self, study: Study, at: int) -> None:
+        self._study, self._at, self._runner = study, at, study.runner
+        self._group = study.groups[at]
+        self._known = self._group.reference or self._group
+
+    def norm_of(self, bundles: Study, place: int) -> Norm:
+        ranked, usual = bundles.ranked()[place], strayings(bundles)[place]
+        members = self._known.tracks.rows.searchsorted(
+            bundles.groups[place].tracks.rows
+        )
+        spanning = ranked.spanning()
+        some = members[spanning[:: math.ceil(len(spanning) / _TRACKS_PER_CHUNK)]]
+        wiggle = _WIGGLE * np.median(ranked.span[spanning])
+        turns = turning_of(wiggle, self._known.curves.take(some)).angle
+        low, turn, high = np.quantile(turns, [0.25, 0.5, 0.75])
+        excess = max(_LEAST_TURN, turn / 2, high - turn + 3 * (high - low))
+        return Norm(
+            members, members[usual.central], usual.distance, wiggle, turn, excess
+        )
+
+    def against(self, norms: list[Norm]) -> Oddness:
+        count = self._group.curves.size
+        if len(norms) == 1:
+            return self._score(np.arange(count), norms[0], 1.0)
+        candidates, solitude = self._routes_near(norms), self._solitude()
+        discount = np.sqrt(np.minimum(solitude / _ALONE, 1))
+        rarity = _ALONE * solitude**2 / (solitude**2 + _ALONE - 1)
+        score, reason = np.full(count, np.inf), np.zeros(count, np.int64)
+        for routes in candidates.T:
+            for route in np.unique(routes[score > _SECOND_LOOK]):
+                tracks = np.flatnonzero((routes == route) & (score > _SECOND_LOOK))
+                found = self._score(tracks, norms[route], discount[tracks])
+                is_less = found.score < score[tracks]
+                score[tracks[is_less]] = found.score[is_less]
+                reason[tracks[is_less]] = found.reason[is_less]
+        return Oddness(np.maximum(score, rarity), np.where(rarity > score, 0, reason))
+
+    def _score(self, tracks: np.ndarray, norm: Norm, discount: Any) -> Oddness:
+        curves, central = (
+            self._group.curves.take(tracks),
+            self._known.curves.take(norm.central),
+        )
+        places = np.full(self._group.curves.size, -1)
+        if self._group.reference is None:
+            places[norm.central] = np.arange(len(norm.central))
+        distances = straying(curves, central, places[tracks], self._runner)
+        strays = (
+            distances / norm.distance
+            if norm.distance
+            else np.where(distances, np.inf, 0)
+        )
+        strays, turning = strays * discount, _turning(curves, norm.wiggle, self._runner)
+        turns = (
+            DEFAULT_THRESHOLD
+            * np.maximum(turning.angle - norm.turn, 0)
+            / norm.excess_turn
+        )
+
+        is_round = turning.crosses_itself | (turning.angle - norm.turn > _OUT_AND_BACK)
+        is_looping = is_round & (turns >= np.minimum(strays, DEFAULT_THRESHOLD))
+        reason = np.where(is_looping, REASONS.index("looping"), REASONS.index("detour"))
+        # A track is out of place if half of it is at least half as far as its worst.
+        some = np.flatnonzero(strays >= np.minimum(turns, DEFAULT_THRESHOLD))
+        probes = self._study.sketches()[self._at][tracks[some], 1::4]
+        points = from_points(probes.reshape(-1, 2))
+        if len(some):
+            own = places[tracks[some]].repeat(probes.shape[1])
+            typical = straying(points, central, own, self._runner).reshape(
+                len(some), -1
+            )
+            is_away = np.median(typical, axis=1) >= distances[some] / 2
+            reason[some[is_away]] = REASONS.index("place")
+        return Oddness(np.maximum(strays, turns), reason)
+
+    def _routes_near(self, norms: list[Norm]) -> np.ndarray:
+        """A few for each track: its own, and those whose deepest track it follows."""
+        known, own = self._sketches()
+        leaders = (known[norm.central[0]] for norm in norms)
+        fits = np.column_stack([distances_to(own, one, False)[:, 0] for one in leaders])
+        for route, norm in enumerate(norms if self._group.reference is None else ()):
+            fits[norm.members, route] = -1
+        return np.argsort(fits, axis=1, kind="stable")[:, :_OTHER_ROUTES]
+
+    def _solitude(self) -> np.ndarray:
+        known, own = self._sketches()
+        order = np.argsort(signatures_of(known), kind="stable")
+        sample = known[order[:: math.ceil(len(order) / _MOST_INDEXED)]]
+        index = build_index(sample, directed=False)
+        gaps = usual = fellow_distances(index, own, _FELLOWS, self._runner)
+        if own is not known:
+            usual = fellow_distances(index, sample, _FELLOWS, self._runner)
+        least = _LEAST_GAP * np.median(sizes_of(sample)) + 1e-100
+        return np.maximum(gaps, least) / max(np.median(usual), least)
+
+    def _sketches(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of the tracks that set what is usual, and of those to score."""
+        studies = self._study.population(), self._study
+        return studies[0].sketches()[self._at], studies[1].sketches()[self._at]
+
+
+def _turning(curves: Curves, wiggle: float, runner: Runner) -> Turning:
+    blocks = [
+        curves.between(chunk.start, chunk.stop)
+        for chunk in slices(curves.size, _TRACKS_PER_CHUNK)
+    ]
+    return Turning(*map(np.concatenate, zip(*runner.map(turning_of, wiggle, blocks))))

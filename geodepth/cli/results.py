@@ -1,0 +1,71 @@
+"""What each subcommand makes of a study."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from geopandas import GeoDataFrame
+
+from geodepth.analyses.central_region import DEFAULT_FRACTION, central_region
+from geodepth.analyses.contours import DEFAULT_LEVELS, contours
+from geodepth.analyses.median_line import median_line, median_lines
+from geodepth.analyses.outliers import outliers
+from geodepth.analyses.ranking import rank
+from geodepth.analyses.routes import classify, count_if_plainly_mixed
+from geodepth.cli import report
+from geodepth.frames.study import Study
+from geodepth.options import DEFAULT_THRESHOLD
+
+EXTRA_LAYERS = ("median_lines", "corridors")
+
+
+class Result(NamedTuple):
+    table: GeoDataFrame
+    lines: list[str]  # to print
+    extras: dict[str, GeoDataFrame]  # further layers
+
+
+def _rank(study: Study, _: dict[str, Any]) -> Result:
+    options, ranked = study.options, rank(study)
+    planes = {tuple(group.key.values()): group.plane for group in study.groups}
+    lines = [
+        *report.ranking(ranked, planes, study.methods(), options.by, options.prefix)
+    ]
+    if study.whole is not study:
+        lines += report.strays(study)
+    elif options.reference is None and (count := count_if_plainly_mixed(study)):
+        lines += report.mixture(count, is_grouped=bool(options.by))
+    return Result(ranked, lines, {})
+
+
+def _routes(study: Study, own: dict[str, Any]) -> Result:
+    table = outliers(study, own.get("threshold", DEFAULT_THRESHOLD), onto=rank(study))
+    lines = median_line(study)
+    regions = central_region(study, own.get("fraction", DEFAULT_FRACTION))
+    extras = dict(zip(EXTRA_LAYERS, (lines, regions)))
+    return Result(table, [*report.routes(table, study, median_lines(study))], extras)
+
+
+def _classify(study: Study, own: dict[str, Any]) -> Result:
+    table = classify(study, own["label"], own.get("directed", True))
+    return Result(table, [*report.classes(table, study.options.prefix)], {})
+
+
+def _outliers(study: Study, own: dict[str, Any]) -> Result:
+    table = outliers(study, own.get("threshold", DEFAULT_THRESHOLD))
+    return Result(table, [*report.outliers(table, study.options.prefix)], {})
+
+
+def _shapes(table: GeoDataFrame) -> Result:
+    return Result(table, [*report.shapes(table)], {})
+
+
+COMMANDS: dict[str, Callable[[Study, dict[str, Any]], Result]] = {
+    "rank": _rank,
+    "routes": _routes,
+    "classify": _classify,
+    "outliers": _outliers,
+    "median-line": lambda study, _: _shapes(median_line(study)),
+    "contours": lambda study, own: _shapes(
+        contours(study, own.get("levels", DEFAULT_LEVELS))
+    ),
+}

@@ -1,0 +1,52 @@
+"""What `classify` asks of its frames, and the columns that it adds."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from geodepth.errors import InputError, InputTypeError, Option, listing
+from geodepth.frames.columns import as_frame
+from geodepth.frames.seals import claim_columns, marked
+from geodepth.frames.tracks import Frame
+from geodepth.options import Options, check_flag
+
+_COLUMNS = ("predicted", "confidence")
+
+
+def check_request(frame: Frame, label: Any, directed: bool, options: Options) -> None:
+    check_flag("directed", directed)
+    columns = list(getattr(options.reference, "columns", ()))
+    if not columns:
+        raise InputTypeError(
+            Option("reference"), " must be a GeoDataFrame with a column of labels."
+        )
+    if not isinstance(label, Hashable) or label not in columns:
+        raise InputError(
+            Option("label", label),
+            f" is not a column of the reference. Use one of: {listing(columns, 30)}.",
+        )
+    claim_columns(frame, [options.prefix + name for name in _COLUMNS])
+
+
+def with_classes(
+    frame: Frame,
+    codes: np.ndarray,
+    confidence: np.ndarray,
+    labels: pd.Index,
+    prefix: str,
+) -> GeoDataFrame:
+    """`codes` are places among the labels, or -1."""
+    result, (predicted, sureness) = as_frame(frame), (prefix + n for n in _COLUMNS)
+    result[predicted] = labels_at(labels, codes)
+    result[sureness] = confidence
+    return marked(result, [predicted, sureness])
+
+
+def labels_at(labels: pd.Index, codes: np.ndarray) -> Any:
+    values = pd.Series(labels)
+    if values.dtype.kind in "biu":  # which have no blank
+        values = values.convert_dtypes()
+    return values.array.take(codes, allow_fill=True)

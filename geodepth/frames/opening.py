@@ -1,0 +1,87 @@
+"""Begin the study of a call, with `by="auto"` turned into groups."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from geodepth.errors import Option, warn
+from geodepth.frames.class_columns import labels_at
+from geodepth.frames.columns import as_frame
+from geodepth.frames.groups import subgroups, warn_of_planes
+from geodepth.frames.route_groups import (
+    ROUTE_NO,
+    route_column,
+    with_routes,
+    without_auto,
+)
+from geodepth.frames.seals import claim_columns, marked
+from geodepth.frames.study import Study
+from geodepth.frames.tracks import Frame
+from geodepth.options import Options, RouteOptions
+
+
+@contextlib.contextmanager
+def open_study(
+    frame: Frame,
+    options: Options,
+    reuse: bool = True,
+    wanted: RouteOptions | None = None,
+) -> Iterator[Study]:
+    """With `wanted`, routes are found anew in that way, within any groups."""
+    with Study(frame, options, reuse) as study:
+        others = without_auto(options.by, frame)
+        if wanted is not None and others is None:
+            others = list(options.by or [])
+        yield study if others is None else _by_route(study.ungrouped(others), wanted)
+
+
+def _by_route(whole: Study, wanted: RouteOptions | None) -> Study:
+    """Its frame and reference have the routes as a column. Strays are in no group."""
+    options, population = whole.options, whole.population()
+    known, name = population.frame, route_column(population.frame, options.prefix)
+    if name is None or wanted is not None:
+        name, numbers = (
+            options.prefix + ROUTE_NO,
+            population.route_numbers(wanted or RouteOptions()),
+        )
+        claim_columns(known, [name])
+        known = with_routes(known, name, numbers)
+    frame = known if population is whole else _on_routes_of(whole, known[name])
+    groups = [
+        route
+        for group in whole.groups
+        for route in subgroups(group, frame[name], known[name], options)
+    ]
+    if whole.groups and not groups:
+        warn(
+            "No track is on a route, so there is nothing to rank. To work on the "
+            "tracks all together, drop ",
+            Option("by"),
+            ".",
+        )
+    warn_of_planes(groups)
+    reference = None if population is whole else known
+    by = [*(options.by or []), name]
+    return whole.derived(frame, groups, by=by, reference=reference).within(whole)
+
+
+def _on_routes_of(whole: Study, routes: pd.Series) -> Any:
+    """The frame, with each track on the reference's route that it follows."""
+    both = whole.frame, whole.options.reference
+    if all(routes.name in getattr(frame, "columns", ()) for frame in both):
+        return whole.frame
+    claim_columns(whole.frame, [routes.name])
+    codes, names = pd.factorize(routes)
+    frame = as_frame(whole.frame)
+    frame[routes.name] = labels_at(names, whole.predictions(codes, directed=True)[0])
+    return marked(frame, [routes.name])
+
+
+def grouped_by(study: Study, labels: pd.Series) -> Study:
+    """Its tracks among themselves, by a label for each row. Blanks are in no group."""
+    own = [group._replace(reference=None) for group in study.whole.groups]
+    whole = study.derived(study.frame, own, reference=None)
+    groups = [part for g in own for part in subgroups(g, labels, labels, whole.options)]
+    return whole.anew(groups).within(whole)

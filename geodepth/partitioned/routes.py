@@ -1,0 +1,203 @@
+"""Routes and labels of a partitioned frame. Its geometry stays where it is.
+
+Only a sample of sketches comes to the driver. What it learns from them goes to the
+partitions, whose tracks vote.
+"""
+
+import dataclasses
+import functools
+import math
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+import dask
+import dask_geopandas
+import numpy as np
+import pandas as pd
+
+from geodepth.core.nearness.classes import learn_classes, predict
+from geodepth.core.nearness.routes import find_routes
+from geodepth.core.nearness.sketches import signatures_of, sketches_of
+from geodepth.core.nearness.voting import Known, Votes, vote
+from geodepth.frames.class_columns import check_request, labels_at, with_classes
+from geodepth.frames.columns import as_frame
+from geodepth.frames.route_groups import ROUTE_NO, numbered, route_column, with_routes
+from geodepth.frames.seals import claim_columns
+from geodepth.frames.tracks import Frame, Key
+from geodepth.options import Options, RouteOptions
+from geodepth.parallel.runner import Runner
+from geodepth.partitioned.dataset import Dataset, Scheduler, task
+from geodepth.partitioned.preparation import DaskFrame, Purpose, joined_back, prepare
+from geodepth.partitioned.shards import Shard
+
+_NEARNESS = Purpose(needs_true_angles=False)
+_MOST_OF_A_LABEL = 2000  # from a partitioned reference
+
+
+def routes(frame: DaskFrame, options: Options, wanted: RouteOptions) -> DaskFrame:
+    name, scheduler = options.prefix + ROUTE_NO, Scheduler(options.executor)
+    claim_columns(frame._meta, [name])
+    tracks, _, planes = prepare(frame, options, scheduler, _NEARNESS)
+    with Runner(_on_this_machine(options)) as runner:
+        labels = [
+            find_routes(own.signatures(), own.fetch, own.poll, wanted, runner).own
+            for own in (_Sketches(tracks, key, scheduler) for key in planes)
+        ]
+    numbers = map(np.take, numbered(labels), labels)
+    values = {key: [own] for key, own in zip(planes, numbers)}
+    return joined_back(
+        frame, tracks, values, [np.nan], functools.partial(_with_routes, name=name)
+    )
+
+
+def classify(
+    frame: DaskFrame, label: Any, directed: bool, options: Options
+) -> DaskFrame:
+    known = getattr(options.reference, "_meta", options.reference)
+    check_request(
+        frame._meta, label, directed, dataclasses.replace(options, reference=known)
+    )
+    tracks, values, names = _predictions(frame, label, directed, options)
+    join = functools.partial(_with_classes, labels=names, prefix=options.prefix)
+    return joined_back(frame, tracks, values, [-1, np.nan], join)
+
+
+def by_route(frame: DaskFrame, options: Options) -> tuple[DaskFrame, Options]:
+    """For `by="auto"`: both frames with their routes, and `by` naming those."""
+    reference = known = frame if options.reference is None else options.reference
+    if (name := route_column(known, options.prefix)) is None:
+        name, alone = (
+            options.prefix + ROUTE_NO,
+            dataclasses.replace(options, reference=None),
+        )
+        if isinstance(known, Frame):
+            known = dask_geopandas.from_geopandas(known.reset_index(drop=True), 1)
+        known = routes(known, alone, RouteOptions())
+    by = [*(options.by or []), name]
+    if options.reference is None:
+        return known, dataclasses.replace(options, by=by)
+    options = dataclasses.replace(options, reference=known)
+    if known is not reference or name not in getattr(frame, "columns", ()):
+        claim_columns(frame._meta, [name])
+        tracks, values, names = _predictions(frame, name, True, options)
+        join = functools.partial(_with_labels, labels=names, name=name)
+        frame = joined_back(frame, tracks, values, [-1], join)
+    return frame, dataclasses.replace(options, by=by)
+
+
+def _predictions(
+    frame: DaskFrame, label: Any, directed: bool, options: Options
+) -> tuple[Dataset, dict[Key, list[np.ndarray]], pd.Index]:
+    scheduler = Scheduler(options.executor)
+    tracks, reference, planes = prepare(frame, options, scheduler, _NEARNESS)
+    columns = scheduler.compute(
+        task(_column, p, name=label) for p in reference.partitions
+    )
+    codes, names = pd.factorize(pd.concat(columns))
+    codes = np.split(codes, np.cumsum([len(column) for column in columns]))
+    values = {}
+    for key in planes:
+        theirs = _Sketches(reference, key, scheduler)
+        labels = np.concatenate([codes[at][o.rows] for at, o in reference.pieces(key)])
+        chosen = np.arange(len(labels))
+        if not isinstance(options.reference, Frame):
+            chosen = _even_sample(theirs.signatures(), labels)
+        known = learn_classes(theirs.fetch(chosen), labels[chosen], directed)
+        values[key] = _Sketches(tracks, key, scheduler).each(_predict, known)
+    return tracks, values, names
+
+
+def _even_sample(signatures: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    order = np.argsort(signatures, kind="stable")
+    own = (order[labels[order] == label] for label in np.unique(labels))
+    return np.concatenate(
+        [some[:: math.ceil(len(some) / _MOST_OF_A_LABEL)] for some in own]
+    )
+
+
+class _Sketches:
+    """Those of one group, which the workers make when they need them."""
+
+    def __init__(self, tracks: Dataset, key: Key, scheduler: Scheduler) -> None:
+        self._tracks, self._key, self._scheduler = tracks, key, scheduler
+
+    def signatures(self) -> np.ndarray:
+        return self.each(_signatures, None)[0]
+
+    def fetch(self, tracks: np.ndarray) -> np.ndarray:
+        order = np.argsort(tracks)
+        return self.each(_themselves, None, tracks[order])[0][np.argsort(order)]
+
+    def poll(self, known: Known, tracks: np.ndarray) -> Votes:
+        return Votes(*self.each(_vote, known, tracks))
+
+    def each(
+        self,
+        function: Callable[..., Any],
+        shared: Any,
+        tracks: np.ndarray | None = None,
+    ) -> list[np.ndarray]:
+        """The arrays of `function(shared, sketches)`, for all or some tracks."""
+        if tracks is None:
+            tracks = np.arange(self._tracks.size(self._key).tracks)
+        once = task(pickle.loads, dask.delayed(pickle.dumps(shared), traverse=False))
+        found = self._scheduler.compute(
+            task(_on_sketches, shard, once, key=self._key, tracks=some, step=function)
+            for shard, some in self._tracks.by_shard(self._key, tracks)
+        )
+        return [np.concatenate(arrays) for arrays in zip(*found)]
+
+
+def _on_sketches(
+    shard: Shard,
+    shared: Any,
+    key: Key,
+    tracks: np.ndarray,
+    step: Callable[..., Any],
+) -> list[np.ndarray]:
+    return list(step(shared, sketches_of(shard[key].arcs.curves.take(tracks))))
+
+
+def _signatures(_: None, sketches: np.ndarray) -> list[np.ndarray]:
+    return [signatures_of(sketches)]
+
+
+def _themselves(_: None, sketches: np.ndarray) -> list[np.ndarray]:
+    return [sketches]
+
+
+def _vote(known: Known, sketches: np.ndarray) -> Votes:
+    with Runner(Options(workers=1, progress=False)) as runner:
+        return vote(known, sketches, runner)
+
+
+def _predict(
+    known: Known | None, sketches: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    with Runner(Options(workers=1, progress=False)) as runner:
+        return predict(known, sketches, runner)
+
+
+def _column(frame: Frame, name: Any) -> pd.Series:
+    return frame[name].reset_index(drop=True)
+
+
+def _on_this_machine(options: Options) -> Options:
+    return Options(workers=options.workers, progress=False)
+
+
+def _with_routes(frame: Frame, columns: list[np.ndarray], name: str) -> Frame:
+    return with_routes(frame, name, columns[0])
+
+
+def _with_classes(
+    frame: Frame, columns: list[np.ndarray], labels: pd.Index, prefix: str
+) -> Frame:
+    return with_classes(frame, columns[0], columns[1], labels, prefix)
+
+
+def _with_labels(
+    frame: Frame, columns: list[np.ndarray], labels: pd.Index, name: str
+) -> Frame:
+    return as_frame(frame).assign(**{name: labels_at(labels, columns[0])})
