@@ -17,13 +17,18 @@ class Option:
     name: str
     value: Any = ...  # if the message gives one
     flag: str | None = None  # the command's name for it, if that is another
+    call: str | None = None  # what does its work on a frame, if no keyword does
 
     def __str__(self) -> str:
-        return f"{self.name}={'' if self.value is ... else literal(self.value)}"
+        return (
+            self.call
+            or f"{self.name}={'' if self.value is ... else literal(self.value)}"
+        )
 
 
 # Reading has a `crs=` too, and the command needs both.
 PLANE = Option("crs", flag="plane")
+SET_CRS = Option("crs", call="set_crs")
 
 Phrase = str | Option
 

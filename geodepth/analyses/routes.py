@@ -7,8 +7,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.frames.class_columns import check_request, with_classes
-from geodepth.frames.route_groups import ROUTE_NO, with_routes
-from geodepth.frames.seals import claim_columns
+from geodepth.frames.route_groups import claim_route_column, with_routes
 from geodepth.frames.study import Study
 from geodepth.options import RouteOptions
 
@@ -16,8 +15,7 @@ _PLAIN_SHARE = 0.2  # of a group's tracks, on routes other than its busiest
 
 
 def routes(study: Study, wanted: RouteOptions) -> GeoDataFrame:
-    name = study.options.prefix + ROUTE_NO
-    claim_columns(study.frame, [name])
+    name = claim_route_column(study.frame, study.options.prefix)
     return with_routes(study.frame, name, study.route_numbers(wanted))
 
 

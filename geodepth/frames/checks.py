@@ -75,7 +75,9 @@ def check_input(queries: Census, reference: Census | None, options: Options) -> 
     if queries.keys and queries.may_be_degrees and options.crs is None:
         warn(
             "The tracks have no CRS, so they are taken as planar, but the numbers "
-            "look like degrees. If they are, call set_crs(4326) first."
+            "look like degrees. If they are, say so with ",
+            Option("crs", 4326, call="set_crs(4326)"),
+            ".",
         )
 
 

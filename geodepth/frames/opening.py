@@ -11,7 +11,7 @@ from geodepth.frames.class_columns import labels_at
 from geodepth.frames.columns import as_frame
 from geodepth.frames.groups import subgroups, warn_of_planes
 from geodepth.frames.route_groups import (
-    ROUTE_NO,
+    claim_route_column,
     route_column,
     with_routes,
     without_auto,
@@ -42,11 +42,8 @@ def _by_route(whole: Study, wanted: RouteOptions | None) -> Study:
     options, population = whole.options, whole.population()
     known, name = population.frame, route_column(population.frame, options.prefix)
     if name is None or wanted is not None:
-        name, numbers = (
-            options.prefix + ROUTE_NO,
-            population.route_numbers(wanted or RouteOptions()),
-        )
-        claim_columns(known, [name])
+        name = claim_route_column(known, options.prefix)
+        numbers = population.route_numbers(wanted or RouteOptions())
         known = with_routes(known, name, numbers)
     frame = known if population is whole else _on_routes_of(whole, known[name])
     groups = [

@@ -13,7 +13,7 @@ from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import StereographicConversion
 
 from geodepth.core.curves import Curves, owners
-from geodepth.errors import PLANE, InputError, Option, warn
+from geodepth.errors import PLANE, SET_CRS, InputError, Option, warn
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.crs import (
     degrees_on_datum,
@@ -122,7 +122,9 @@ def _wanted_crs(crs: CRS | None, wanted: Any) -> CRS:
         raise InputError(
             "The tracks have no CRS, so they cannot be projected to ",
             PLANE,
-            ". Name theirs with set_crs, or drop ",
+            ". Name theirs with ",
+            SET_CRS,
+            ", or drop ",
             PLANE,
             " to use them as they are.",
         )

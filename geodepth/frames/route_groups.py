@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from geodepth.frames.columns import as_frame
-from geodepth.frames.seals import marked
+from geodepth.frames.columns import as_frame, is_ranked, numbers_of
+from geodepth.frames.seals import claim_columns, marked
 from geodepth.frames.tracks import Frame
 
 ROUTE_NO = "route_no"
@@ -31,6 +31,22 @@ def route_column(frame: Frame, prefix: str) -> str | None:
     return next(
         (name for name in (prefix + ROUTE_NO, ROUTE_NO) if name in columns), None
     )
+
+
+def claim_route_column(frame: Frame, prefix: str) -> str:
+    """Its name, unless the user has a column of it.
+
+    A file keeps no seals. There ours stands among the columns of `geodepth routes`,
+    and numbers the routes from 1 by their traffic.
+    """
+    name = prefix + ROUTE_NO
+    if {name, prefix + "odd_for"} <= set(getattr(frame, "columns", ())):
+        traffic = pd.Series(numbers_of(frame[name])).value_counts().sort_index()
+        is_counted = list(traffic.index) == list(range(1, frame[name].nunique() + 1))
+        if is_counted and traffic.is_monotonic_decreasing and is_ranked(frame, prefix):
+            return name
+    claim_columns(frame, [name])
+    return name
 
 
 def numbered(labels: list[np.ndarray]) -> list[np.ndarray]:

@@ -4,6 +4,7 @@ No list of projections is kept. A seam is wherever a short way on the globe has 
 that stays long however often it is halved.
 """
 
+import math
 import re
 from typing import Any, NamedTuple
 
@@ -27,7 +28,7 @@ _OFF_THE_SEAM = 1e-9  # degrees
 class Footprint(NamedTuple):
     """Where on the globe tracks are. Those of several partitions add up."""
 
-    places: np.ndarray  # longitudes and latitudes
+    places: np.ndarray  # longitudes from Greenwich, and latitudes
     is_passed: np.ndarray  # for each degree east of 180°W
 
 
@@ -39,6 +40,7 @@ def footprint_of(curves: Curves, crs: CRS) -> Footprint:
         lonlat[~np.isclose(back, corners, rtol=0, atol=_LEAST_TEAR).all(axis=1)] = (
             np.nan
         )
+    lonlat[:, 0] += _prime_meridian(crs)
     lon, steps = wrap(lonlat[:, 0]), curves.steps()
     steps = steps[cell[steps] != cell[steps + 1]]
     passed = _degrees_passed(
@@ -92,7 +94,8 @@ def is_torn(footprint: Footprint, crs: CRS) -> bool:
     """Whether the way from the tracks' western end to their eastern meets a seam."""
     middle, (lon, lat) = middle_longitude(footprint), footprint.places.T
     order = np.argsort(wrap(lon - (middle or 0)))
-    way = np.column_stack([lon, lat])[np.r_[order, order[: middle is None]]]
+    places = np.column_stack([lon - _prime_meridian(crs), lat])
+    way = places[np.r_[order, order[: middle is None]]]
     return _meets_a_seam(way[:-1], way[1:], crs)
 
 
@@ -121,7 +124,7 @@ def recentred(crs: CRS, longitude: float, false_easting: float) -> CRS:
     description["name"] += f", centred on {abs(longitude):g}°{'EW'[longitude < 0]}"
     for parameter in _parameters(description):
         if _is_central_meridian(parameter):
-            parameter.update(value=longitude, unit="degree")
+            parameter.update(value=longitude - _prime_meridian(crs), unit="degree")
         elif parameter["name"] == "False easting":
             parameter.update(value=false_easting, unit="metre")
     description.get("conversion", {}).pop("id", None)
@@ -140,6 +143,11 @@ def cut_at_seam(shapes: np.ndarray, crs: CRS) -> np.ndarray:
         cut_at_antimeridian(shapely.transform(shapes, lambda xy: xy - shift)),
         lambda xy: transform(np.clip(xy, -limit, limit) + shift, geographic, crs),
     )
+
+
+def _prime_meridian(crs: CRS) -> float:
+    meridian = degrees_on_datum(crs).prime_meridian
+    return math.degrees(meridian.longitude * meridian.unit_conversion_factor)
 
 
 def _horizontal(crs: CRS) -> dict[str, Any]:

@@ -66,7 +66,7 @@ def group_keys(frame: Frame, by: Any) -> pd.DataFrame:
         raise InputError(
             Option("by"),
             f" names {listing(unknown)}, which the frame lacks. Give any of "
-            f"{listing(valid, 30)}, or an array with one value per row.",
+            f"{listing(valid, 30)}, or 'auto' for the routes.",
         )
     values = [
         frame[n] if n in columns else frame.index.get_level_values(n) for n in names

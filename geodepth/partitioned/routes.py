@@ -22,7 +22,13 @@ from geodepth.core.nearness.sketches import signatures_of, sketches_of
 from geodepth.core.nearness.voting import Known, Votes, vote
 from geodepth.frames.class_columns import check_request, labels_at, with_classes
 from geodepth.frames.columns import as_frame
-from geodepth.frames.route_groups import ROUTE_NO, numbered, route_column, with_routes
+from geodepth.frames.route_groups import (
+    ROUTE_NO,
+    claim_route_column,
+    numbered,
+    route_column,
+    with_routes,
+)
 from geodepth.frames.seals import claim_columns
 from geodepth.frames.tracks import Frame, Key
 from geodepth.options import Options, RouteOptions
@@ -36,8 +42,8 @@ _MOST_OF_A_LABEL = 2000  # from a partitioned reference
 
 
 def routes(frame: DaskFrame, options: Options, wanted: RouteOptions) -> DaskFrame:
-    name, scheduler = options.prefix + ROUTE_NO, Scheduler(options.executor)
-    claim_columns(frame._meta, [name])
+    name = claim_route_column(frame._meta, options.prefix)
+    scheduler = Scheduler(options.executor)
     tracks, _, planes = prepare(frame, options, scheduler, _NEARNESS)
     with Runner(_on_this_machine(options)) as runner:
         labels = [

@@ -24,6 +24,7 @@ VERMILION, SKY_BLUE, BLUE = "#d55e00", "#56b4e9", "#0072b2"
 GREY = "#b4b4b4"
 # Paul Tol's muted colours, then some of Okabe and Ito's. Routes are also numbered.
 _GROUP_COLOURS = "332288 cc6677 117733 e69f00 0072b2 882255 44aa99 999933 aa4499 d55e00"
+_NAME_ROOM = 0.03  # of the map's diagonal
 _MOST_VECTOR_VERTICES = 300_000
 
 
@@ -78,20 +79,28 @@ def group_colour(place: int) -> str:
 
 
 def draw_route(ax: Axes, xy: np.ndarray, colour: str, width: float, name: str) -> None:
-    """With an arrow on the way, and its name at the end farther from the middle."""
+    """With an arrow on the way, and its name near the end farther from the middle."""
     halo = [patheffects.withStroke(linewidth=width + 1.6, foreground="white")]
     look: dict[str, Any] = {"color": colour, "path_effects": halo, "zorder": 5}
     ax.plot(*xy.T, linewidth=width, solid_capstyle="round", **look)
     tail, head = xy[len(xy) * 5 // 10 - 1], xy[len(xy) * 5 // 10]
-    arrow = {"arrowstyle": "-|>", "mutation_scale": 9 + 2.5 * width, "color": colour}
+    arrow = {"arrowstyle": "-|>", "mutation_scale": 8 + 4 * width, "color": colour}
     ax.annotate(
         "", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0}, zorder=6
     )
-    middle = ax.dataLim.get_points().mean(axis=0)
-    end = max(xy[[0, -1]], key=lambda point: math.dist(point, middle))
+    end = _free_place(ax, xy)
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": colour}
     place: dict[str, Any] = {"ha": "center", "va": "center", "zorder": 7, "bbox": box}
     ax.text(end[0], end[1], name, fontsize="x-small", parse_math=False, **place)
+
+
+def _free_place(ax: Axes, xy: np.ndarray) -> np.ndarray:
+    corners = ax.dataLim.get_points()
+    first, last = np.hypot(*(xy[[0, -1]] - corners.mean(axis=0)).T)
+    taken = [text.get_position() for text in ax.texts if text.get_text()]
+    inward, room = xy if first > last else xy[::-1], _NAME_ROOM * math.dist(*corners)
+    free = (p for p in inward if all(math.dist(p, other) > room for other in taken))
+    return next(free, inward[0])
 
 
 def draw_area(ax: Axes, area: shapely.Geometry, **style: Any) -> None:

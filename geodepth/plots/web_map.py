@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 
 from geodepth.analyses.ranking import shown_ranking
 from geodepth.core.curves import concatenate
-from geodepth.errors import InputError, import_extra
+from geodepth.errors import SET_CRS, InputError, import_extra
 from geodepth.frames.crs import WGS84, transform
 from geodepth.frames.groups import Group
 from geodepth.frames.labels import track_labels
@@ -39,7 +39,9 @@ def explore(study: Study, tiles: Any = DEFAULT_TILES) -> Any:
     from geodepth.plots import style
 
     if study.frame.crs is None:
-        raise InputError("A map needs a CRS. Name it with set_crs, or use plot().")
+        raise InputError(
+            "A web map needs a CRS. Name it with ", SET_CRS, ", or draw a plot."
+        )
     check_has_tracks(study)
     rows = np.concatenate([group.tracks.rows for group in study.whole.groups])
     shown, shapes = shown_ranking(study), _shapes(study.whole.groups)

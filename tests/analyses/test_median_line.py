@@ -6,6 +6,7 @@ import shapely
 
 from geodepth import GeoDepthWarning
 from tests.benchmarks.scenarios import mean_distance, rides, winding_road
+from tests.benchmarks.workloads import streets, walks
 from tests.shapes import frame
 
 
@@ -57,3 +58,40 @@ def test_the_median_line_of_parallel_tracks_is_straight(count):
     [line] = tracks.curvedepth.median_line().geometry
     middle = shapely.LineString([(0, (count - 1) / 2), (50, (count - 1) / 2)])
     assert shapely.hausdorff_distance(line, middle) < 0.5
+
+
+def fork(counts, trunk=400):
+    """A shared trunk, and a branch of 600 m for each count. Also the branches' ends."""
+    rng, lines = np.random.default_rng(1), []
+    ends = [
+        (trunk + 600 * np.cos(a), 600 * np.sin(a))
+        for a in np.linspace(-0.7, 0.7, len(counts))
+    ]
+    for count, end in zip(counts, ends):
+        way = shapely.segmentize(shapely.LineString([(0, 0), (trunk, 0), end]), 25)
+        lines += [way.coords + rng.normal(0, 5, 2) for _ in range(count)]
+    return frame(lines), ends
+
+
+@pytest.mark.parametrize(
+    "counts", [(9, 7), (6, 6), (7, 5, 6), (4, 4, 9, 4), (2, 2), (1, 1)], ids=str
+)
+def test_the_median_line_follows_one_branch_to_its_end(counts):
+    tracks, ends = fork(counts)
+    [line] = tracks.curvedepth.median_line().geometry
+    points = shapely.points(shapely.segmentize(line, 5).coords)
+    assert shapely.distance(points, tracks.union_all()).max() < 15
+    reached = shapely.distance(line, shapely.points(ends)) < 30
+    assert np.array(counts)[reached].tolist() == [max(counts)]
+
+
+def test_no_common_route_among_spokes_or_walks():
+    for tracks in (fork((7, 6, 5, 6), trunk=0)[0], frame(walks(30, 40))):
+        with pytest.warns(GeoDepthWarning, match="no common route"):
+            tracks.curvedepth.median_line()
+
+
+def test_the_median_line_of_streets_keeps_to_them():
+    tracks = frame(streets(40, 5))
+    [line] = tracks.curvedepth.median_line().geometry
+    assert shapely.distance(shapely.points(line.coords), tracks.union_all()).max() < 15

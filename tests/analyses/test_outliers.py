@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from geodepth import GeoDepthError
-from tests.benchmarks.scenarios import planted
+from tests.benchmarks.scenarios import planted, planted_in_fan, with_a_hold
+from tests.benchmarks.workloads import bundle, fan
 from tests.shapes import assert_close, frame, parallel_tracks
 
 
@@ -30,3 +31,36 @@ def test_the_outlier_score_is_a_ratio_of_distances():
     ).is_outlier.any()
     with pytest.raises(GeoDepthError, match="prefix="):
         parallel_tracks(outlying=1).curvedepth.outliers()
+
+
+@pytest.mark.parametrize(("kind", "reason"), [("shift", "place"), ("detour", "detour")])
+def test_a_mixture_needs_no_telling(kind, reason):
+    lines, is_planted = planted_in_fan(kind, 300, 11)
+    found = frame(lines).curvedepth.outliers()
+    assert found.is_outlier[is_planted].mean() >= 0.8
+    assert found.is_outlier[~is_planted].mean() <= 0.03
+    assert (found.odd_for[is_planted].dropna() == reason).mean() >= 0.8
+    assert found.odd_for.notna().equals(found.is_outlier.rename("odd_for"))
+    assert 0.8 < found.outlying.median() < 1.3
+
+
+@pytest.mark.parametrize("radius", [0.1, 0.3])
+def test_a_hold_well_inside_a_bundle(radius):
+    tracks = bundle(60, 60)
+    row = frame(tracks).curvedepth.depth().idxmax()
+    lines = [with_a_hold(t, radius) if at == row else t for at, t in enumerate(tracks)]
+    assert frame(lines).curvedepth.outliers().odd_for[row] == "looping"
+
+
+def test_holds_are_not_odd_where_all_hold():
+    lines = [with_a_hold(t, 0.3, 2 + at % 2) for at, t in enumerate(bundle(30, 40))]
+    assert "looping" not in frame(lines).curvedepth.outliers().odd_for.dropna().tolist()
+
+
+def test_stopping_early_or_going_back_is_not_odd():
+    lines, _ = fan(200, 30, 4, 2)
+    usual = np.flatnonzero(frame(lines).curvedepth.outliers().outlying < 1.2)[:15]
+    changed = list(lines)
+    for row, keep in zip(usual, [slice(8), slice(15, None), slice(None, None, -1)] * 5):
+        changed[row] = lines[row][keep]
+    assert not frame(changed).curvedepth.outliers().is_outlier[usual].any()

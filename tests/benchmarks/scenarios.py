@@ -1,9 +1,11 @@
 """Simulated tracks whose right answer is known."""
 
 import numpy as np
+import pandas as pd
 import shapely
+from shapely.ops import substring
 
-from tests.benchmarks.workloads import bundle
+from tests.benchmarks.workloads import bundle, fan
 
 
 def winding_road():
@@ -87,3 +89,70 @@ def ring_road(count, seed):
         path = np.r_[arc[0] * 2, arc, arc[-1] * 2]
         tracks.append(np.column_stack([path.real, path.imag]))
     return tracks
+
+
+def cut_short(lines, seed, share=0.3):
+    """That share of the lines lose 20 to 50% of their length at one end."""
+    rng, lines = np.random.default_rng(seed), np.array(lines)
+    for row in np.flatnonzero(rng.random(len(lines)) < share):
+        lost = rng.uniform(0.2, 0.5)
+        ends = (lost, 1) if rng.random() < 0.5 else (0, 1 - lost)
+        lines[row] = substring(lines[row], *ends, normalized=True)
+    return lines
+
+
+def planted_in_fan(kind, count, seed):
+    """`fan(count, 50, 8)` with 4% of the tracks moved 0.17 aside, whole or in part."""
+    rng, (tracks, route) = np.random.default_rng(seed), fan(count, 50, 8, seed)
+    is_planted = np.arange(count) < count // 25
+    for track, angle in zip(tracks[: count // 25], 0.5 * route):
+        aside = rng.choice([-0.17, 0.17]) * np.array([-np.sin(angle), np.cos(angle)])
+        if kind == "shift":
+            track += aside
+        else:
+            at = rng.integers(15, 35)
+            track[at : at + 9] += np.outer(np.hanning(11)[1:-1], aside)
+    return shapely.linestrings(tracks), is_planted
+
+
+def with_a_hold(track, radius, laps=3):
+    """It circles at its middle, and goes on."""
+    middle, turn = len(track) // 2, np.linspace(0, 2 * np.pi * laps, 16 * laps + 1)
+    circle = radius * np.column_stack([np.sin(turn), 1 - np.cos(turn)])
+    return np.vstack([track[:middle], track[middle] + circle, track[middle + 1 :]])
+
+
+def town(count, routes, seed):
+    """Noisy rides between random corners of a street grid, and the route of each.
+
+    Routes share streets, traffic falls tenfold, and fixes come at unlike rates.
+    """
+    rng, paths = np.random.default_rng(seed), []
+    while len(paths) < routes:
+        start, end = rng.integers(0, 9, (2, 2))
+        moves = np.diag(np.sign(end - start)).repeat(np.abs(end - start), axis=0)
+        if len(moves) >= 5:
+            corners = start + np.vstack([(0, 0), rng.permutation(moves)]).cumsum(axis=0)
+            paths.append(shapely.LineString(200.0 * corners))
+    traffic = np.geomspace(10, 1, routes)
+    route, tracks = rng.choice(routes, count, p=traffic / traffic.sum()), []
+    for path in np.array(paths)[route]:
+        along = np.linspace(0, path.length, rng.integers(15, 200))
+        xy = shapely.get_coordinates(shapely.line_interpolate_point(path, along))
+        tracks.append(
+            shapely.LineString(xy + rng.normal(0, 4, xy.shape) + rng.normal(0, 8, 2))
+        )
+    return tracks, route
+
+
+def agreement(truth, found):
+    """The adjusted Rand index. Each stray counts as a route of its own."""
+    found = pd.Series(found).to_numpy(float, na_value=np.nan)
+    found = np.where(np.isnan(found), -1 - np.arange(len(found)), found)
+    table = pd.DataFrame({"truth": np.asarray(truth), "found": found})
+    counts = [table.value_counts(names) for names in (list(table), "truth", "found")]
+    both, rows, columns, every = (
+        np.sum(n * (n - 1) / 2) for n in (*counts, len(table))
+    )
+    by_chance = rows * columns / every
+    return (both - by_chance) / ((rows + columns) / 2 - by_chance)

@@ -5,10 +5,11 @@ import sys
 
 import geopandas
 import pytest
+import shapely
 
 import geodepth
 from geodepth.cli import commands, main
-from tests.shapes import FIVE_PARALLEL, SAMPLES, assert_close, parallel_tracks
+from tests.shapes import FIVE_PARALLEL, SAMPLES, assert_close, frame, parallel_tracks
 
 FLIGHTS = str(SAMPLES / "flights.csv")
 
@@ -136,3 +137,73 @@ def test_a_console_that_cannot_print_everything(encoding, tmp_path, monkeypatch)
 def test_dask_is_given_no_path_that_it_would_expand(capsys):
     assert main(["rank", "flights*", "--scheduler", "unused"]) == 1
     assert "for a pattern" in capsys.readouterr().err
+
+
+@pytest.fixture
+def mixed(tmp_path, monkeypatch):
+    """Five tracks of 4 km east, three of 3 km north, and one that is like neither."""
+    monkeypatch.chdir(tmp_path)
+    east = [[(5e5, 5e6 + y), (5e5 + 4000, 5e6 + y)] for y in range(0, 50, 10)]
+    north = [[(5e5 + x, 5e6), (5e5 + x, 5e6 + 3000)] for x in range(0, 30, 10)]
+    stray = [(5e5 + 900, 5e6 + 2000), (5e5 + 3000, 5e6 + 3000)]
+    ways = ["east"] * 5 + ["north"] * 3 + [None]
+    frame([*east, *north, stray], name=list("abcdefghi"), way=ways).to_file("in.gpkg")
+    return "in.gpkg"
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".kmz", ".geojson", ".shp"])
+def test_routes_prints_a_line_each_and_writes_three_layers(mixed, suffix, capsys):
+    assert main(["routes", mixed, "-o", f"out{suffix}", "--plot", "out.png"]) == 0
+    printed = [line.split() for line in capsys.readouterr().out.splitlines()]
+    assert printed[3:5] == [
+        ["1", "5", "4.0", "km", "c", "0"],
+        ["2", "3", "3.0", "km", "g", "0"],
+    ]
+    assert " ".join(printed[5]) == "Strays 1, of which outliers: 1"
+
+    tracks = geodepth.read_tracks(f"out{suffix}")
+    assert tracks.route_no.fillna(0).tolist() == [1] * 5 + [2] * 3 + [0]
+    assert tracks.odd_for.dropna().tolist() == ["place"]
+    for layer, dimension in (("median_lines", 1), ("corridors", 2)):
+        if suffix in (".gpkg", ".kmz"):
+            shapes = geopandas.read_file(f"out{suffix}", layer=layer)
+        else:
+            shapes = geopandas.read_file(f"out_{layer}{suffix}")
+        assert shapes.route_no.tolist() == [1, 2]
+        assert (shapely.get_dimensions(shapes.geometry.array) == dimension).all()
+    assert main(["routes", f"out{suffix}", "--min-tracks", "4"]) == 0
+    assert "Routes      1" in capsys.readouterr().out
+
+
+def test_routes_replaces_no_file_beside_the_output(mixed, tmp_path, capsys):
+    (tmp_path / "out_corridors.csv").write_text("mine")
+    assert main(["routes", mixed, "-o", "out.csv"]) == 1
+    assert "out_corridors.csv exists" in capsys.readouterr().err
+
+
+def test_rank_says_when_there_are_several_routes(mixed, five, capsys):
+    for flags, is_said in (
+        ([mixed], True),
+        ([mixed, "--by", "auto"], False),
+        ([five], False),
+    ):
+        assert main(["rank", *flags]) == 0
+        assert ("2 routes" in capsys.readouterr().out) == is_said
+
+
+def test_classify(mixed, capsys):
+    flags = f"--reference {mixed} --label way -o out.csv --plot out.png"
+    assert main(["classify", mixed, *flags.split()]) == 0
+    assert "Like none   1" in capsys.readouterr().out
+    found = geodepth.read_tracks("out.csv")
+    assert found.predicted.fillna("").tolist() == found.way.fillna("").tolist()
+
+
+def test_a_missing_crs_is_mended_by_a_flag(tmp_path, capsys):
+    parallel_tracks(crs=None).translate(1e5).to_frame("geometry").to_parquet(
+        tmp_path / "a.parquet"
+    )
+    assert (
+        main(["rank", str(tmp_path / "a.parquet"), "-o", str(tmp_path / "a.kml")]) == 1
+    )
+    assert "Name it with --crs" in capsys.readouterr().err

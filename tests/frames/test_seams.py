@@ -15,6 +15,7 @@ HOME = frame(bundle(12, 15) + np.array([-5, 20]), 4326)
 SEAMS = {
     "EPSG:3857": 180,
     "EPSG:3832": -30,
+    "+proj=merc +pm=jakarta +ellps=WGS84": -73.2,
     "EPSG:3395+5773": 180,
     "+proj=merc +lon_0=10.5 +ellps=intl +towgs84=0,0,0 +units=ft": -169.5,
     "+proj=lcc +lat_1=15 +lat_2=25 +lon_0=40 +datum=WGS84": -140,

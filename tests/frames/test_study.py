@@ -14,10 +14,11 @@ from tests.benchmarks.workloads import bundle
 from tests.shapes import frame
 
 WORK = {
-    "split": "geodepth.frames.study",
     "depths_by_method": "geodepth.frames.study",
     "spans": "geodepth.frames.study",
     "_usual_in": "geodepth.analyses.straying",
+    "split": "geodepth.frames.study",
+    "routes_of": "geodepth.core.nearness.routes",
     "_fit": "geodepth.analyses.median_line",
     "_regions": "geodepth.analyses.contours",
 }
@@ -61,6 +62,8 @@ def tracks(count=24, seed=0):
         "outliers --threshold 2",
         "median-line",
         "contours",
+        "routes",
+        "outliers --by auto",
     ],
 )
 @pytest.mark.filterwarnings("ignore::geodepth.GeoDepthWarning")
@@ -76,6 +79,7 @@ def test_a_command_takes_each_step_once(command, work, tmp_path):
     [
         ({}, {}),
         ({"by": "key", "crs": 32632}, {"by": ["key"], "crs": "EPSG:32632"}),
+        ({"by": "auto"}, {"by": "auto"}),
         ({"method": "exact"}, {"seed": 3, "workers": 1}),
         ({"method": "sample", "tol": 0.02}, {"method": "sample", "tol": 0.02}),
     ],
@@ -117,8 +121,16 @@ def test_ranks_serve_under_any_prefix_and_scale_and_from_parquet(work, tmp_path)
 def test_ranks_from_other_options_are_not_used(ranking, asking, work):
     ranked = tracks().curvedepth.rank(**ranking)
     work.clear()
-    ranked.curvedepth.outliers(**asking)
+    ranked.curvedepth.central_region(**asking)
     assert work["depths_by_method"] > 0
+
+
+def test_a_threshold_that_no_longer_applies_is_named():
+    flagged = tracks().curvedepth.outliers(threshold=1.2)
+    assert len(drawn(flagged)[1]) == flagged.is_outlier.sum() > len(drawn(tracks())[1])
+    with pytest.warns(geodepth.GeoDepthWarning, match=r"threshold=1\.2"):
+        assert drawn(flagged[1:]) == drawn(tracks()[1:])
+    assert "outlying" in flagged.drop(columns="outlying").curvedepth.outliers()
 
 
 def test_the_frame_itself_gets_no_seal():

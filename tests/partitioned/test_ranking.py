@@ -15,8 +15,9 @@ from geopandas.testing import assert_geodataframe_equal
 import geodepth
 from geodepth import GeoDepthError, GeoDepthWarning
 from geodepth.cli import main
-from geodepth.partitioned import gathered, shards
-from tests.benchmarks.workloads import bundle
+from geodepth.core.nearness import routes as nearness_routes
+from geodepth.partitioned import gathered, routes, shards
+from tests.benchmarks.workloads import bundle, fan
 from tests.shapes import METHODS, assert_close, frame, turned
 
 
@@ -163,3 +164,39 @@ def test_the_command_ranks_a_folder(client, flights, tmp_path, capsys):
     (target / "notes.txt").touch()
     assert main([*command, "--overwrite"]) == 1
     assert (target / "notes.txt").exists()
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    lines, truth = fan(150, 15, 4)
+    table = frame([*lines, [(0, -0.2), (-0.5, -0.6)]], 4326, truth=[*truth, 9])
+    return turned(table, 179.5)
+
+
+def test_routes_and_labels_gather_no_geometry(client, mixed, monkeypatch):
+    monkeypatch.setattr(shards, "gather", lambda *_: pytest.fail("it gathered"))
+    spread, known = partitioned(mixed, 0, 40, 41, 99).curvedepth, mixed[::2]
+    found = spread.routes(executor=client).compute(scheduler=client)
+    assert_geodataframe_equal(found, mixed.curvedepth.routes())
+    expected = mixed.curvedepth.classify(known, "truth")
+    for reference, executor in ((known, client), (partitioned(known, 30), None)):
+        found = spread.classify(reference, "truth", executor=executor).compute()
+        assert_geodataframe_equal(found, expected)
+
+
+def test_only_a_sample_comes_to_the_driver(mixed, monkeypatch):
+    sizes, themselves = [], routes._themselves
+    monkeypatch.setattr(nearness_routes, "_SAMPLE", 60)
+    monkeypatch.setattr(
+        routes, "_themselves", lambda _, s: sizes.append(len(s)) or themselves(_, s)
+    )
+    found = partitioned(mixed, 50, 100).curvedepth.routes().compute()
+    assert found.route_no.equals(mixed.curvedepth.routes().route_no)
+    assert 60 <= sum(sizes) < 80
+
+
+@pytest.mark.parametrize("with_reference", [False, True])
+def test_by_auto_gives_the_local_ranking(mixed, with_reference):
+    options = {"by": "auto", "reference": mixed[::2] if with_reference else None}
+    found = partitioned(mixed, 50, 100).curvedepth.rank(**options).compute()
+    assert_geodataframe_equal(found, mixed.curvedepth.rank(**options))

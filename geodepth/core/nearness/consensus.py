@@ -1,40 +1,29 @@
 """A constructed line along the middle of a bundle.
 
 It starts as one of the tracks. Every track is matched to the line in its own order of
-travel, and so votes for where each station should be. Then:
-
-1. Each station takes a central vote. Passing from one track's vote to another's costs
-   the gap between them, so where the tracks part, the line keeps to one branch.
-2. It moves to the mean of the votes near that one. If that would put the line in an
-   empty gap, only the nearest votes count.
-
-A few rounds of this settle.
+travel (`alignment`), and so votes for where each station should be (`stations`). A few
+rounds of this settle. If the line then goes where no track went, all is done again more
+strictly; and failing that, the line is the track that it started as.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from geodepth.core.curves import Curves
-from geodepth.core.jit import entry, inlined
-from geodepth.core.nearness.alignment import align
+from geodepth.core.nearness.alignment import distances_along, resampled, votes_of
 from geodepth.core.nearness.sketches import sizes_of
-from geodepth.core.nearness.valleys import valley_evidence
+from geodepth.core.nearness.stations import moved, vagueness
 from geodepth.parallel.runner import Runner, slices
 
 _ROUNDS = 6
 _STATIONS = (60, 1000)  # the fewest and the most
-_MOST_POINTS_PER_TRACK = 3000
-_TRACKS_PER_CHUNK = 25
-_PASSING_COST = 0.5  # of the number of stations
-_FADING = 20  # spreads
-_NEAR = 4.0
-_VALLEY_EVIDENCE = 3.0
-# As shares of the line's size:
-_VAGUENESS = 4.0  # over the square of the number of tracks
-_WIDEST_MEAN, _WIDEST_BRANCH = 0.3, 0.08
-_RESOLUTION, _OFF_ALL_TRACKS = 0.01, 0.2
+_TRACKS_PER_CHUNK, _CHECKED_POINTS = 25, 100
+_TIP_GROWTH, _LONGEST = 0.1, 1.15  # of the line in a round; of the first in all
+_PARTED = 5.0  # times the distance that the tracks keep where they are close
+_LEEWAY = (0.02, 0.2)  # of its size: the least and most that it may be from all tracks
 
 
 class Consensus(NamedTuple):
@@ -44,177 +33,60 @@ class Consensus(NamedTuple):
 
 
 def consensus(voters: Curves, start: np.ndarray, runner: Runner) -> Consensus:
-    line, spread, wandering = start, 0.0, 1.0
+    start = start if len(start) > 1 else start[[0, 0]]
+    if voters.size == 1 or not distances_along(start)[-1]:
+        return Consensus(start, 0.0, 1.0)
     tracks = [voters.between(track, track + 1).xy for track in range(voters.size)]
+    for is_strict in (False, True):
+        found = _settle(tracks, start, is_strict, runner)
+        if not _is_off_the_tracks(found.xy, tracks):
+            return found
+    return found._replace(xy=start)
+
+
+def _settle(
+    tracks: list[np.ndarray], start: np.ndarray, is_strict: bool, runner: Runner
+) -> Consensus:
+    line, spread, wandering = start, 0.0, 1.0
     chunks = [tracks[some] for some in slices(len(tracks), _TRACKS_PER_CHUNK)]
-    for _ in range(_ROUNDS if voters.size > 1 else 0):
-        length = _distances_along(line)[-1]
+    for _ in range(_ROUNDS):
+        length = distances_along(line)[-1]
         if length == 0:
             break
         count = 2 * (len(start) if line is start else length / (spread + 1e-100))
-        stations = _resampled(line, int(np.clip(count, *_STATIONS)))
-        cast = [one for some in runner.map(_votes_of, stations, chunks) for one in some]
+        stations = resampled(line, int(np.clip(count, *_STATIONS)))
+        cast = [one for some in runner.map(votes_of, stations, chunks) for one in some]
         spread, wandering = np.median([fit for _, fit in cast], axis=0).tolist()
-        line = _moved(stations, np.stack([votes for votes, _ in cast], axis=1), spread)
+        votes = np.stack([votes for votes, _ in cast], axis=1)
+        line = moved(stations, votes, spread, is_strict)
+        line = _with_tips_reined(line, 0 if is_strict else distances_along(start)[-1])
     return Consensus(line if len(line) > 1 else line[[0, 0]], spread, wandering)
 
 
-def _votes_of(
-    stations: np.ndarray, tracks: list[np.ndarray]
-) -> list[tuple[np.ndarray, list[float]]]:
-    spacing = _distances_along(stations)[-1] / len(stations) / 2
-    return [_vote(stations, spacing, track) for track in tracks]
+def _is_off_the_tracks(line: np.ndarray, tracks: list[np.ndarray]) -> bool:
+    """Whether it is somewhere far from all, against how close they keep elsewhere."""
+    line = resampled(line, _CHECKED_POINTS)
+    size = sizes_of(line)
+    shapes = np.array([shapely.LineString(xy[[0, *range(len(xy))]]) for xy in tracks])
+    shapes = shapely.simplify(shapes, size / 1000, preserve_topology=False)
+    distances = shapely.distance(shapely.points(line)[:, None], shapes)
+    tight = np.quantile(np.median(distances, axis=1), 0.25)
+    leeway = max(_PARTED * tight, size * vagueness(len(tracks)) / 2)
+    leeway = np.clip(leeway, *np.multiply(_LEEWAY, size))
+    return bool(distances.min(axis=1).max() > leeway)
 
 
-def _vote(
-    stations: np.ndarray, spacing: float, track: np.ndarray
-) -> tuple[np.ndarray, list[float]]:
-    """Where a track passes each station (NaN beyond its ends), and how well it fits."""
-    length = _distances_along(track)[-1]
-    count = min(max(math.ceil(length / spacing) + 1, 2), _MOST_POINTS_PER_TRACK)
-    points, matches = align(_resampled(track, count), stations)
-
-    first = np.flatnonzero(np.diff(matches, prepend=-1))
-    passed, counts = matches[first], np.diff(first, append=len(matches))
-    means = np.add.reduceat(points, first) / counts[:, None]
-    distances = np.hypot(*(means - stations[passed]).T)
-    if passed[0] == 0:  # tracks that go on past an end pull it outwards
-        means[0] = points[0]
-    if passed[-1] == len(stations) - 1:
-        means[-1] = points[-1]
-    everywhere = np.arange(len(stations))
-    votes = np.interp(everywhere, passed, means @ (1, 1j))
-    # A track off to one side votes a little past its ends. Otherwise the least tilt of
-    # the line's tip would silence that side, and the tip would curl to the other.
-    middling = np.sort(distances)[len(distances) // 2]
-    reach = np.minimum(distances[[0, -1]], middling) / (2 * spacing)
-    is_beyond = (everywhere < passed[0] - reach[0]) | (
-        everywhere > passed[-1] + reach[1]
-    )
-    progress = 2 * spacing * (np.minimum(np.diff(passed), 3).sum() + 1)
-    return np.where(is_beyond, np.nan, votes), [distances.mean(), length / progress]
-
-
-def _moved(stations: np.ndarray, votes: np.ndarray, spread: float) -> np.ndarray:
-    """The next line: trimmed to where tracks go, moved, and lightly smoothed."""
-    support = (~np.isnan(votes)).sum(axis=1)
-    well_used = np.flatnonzero(support >= max(np.median(support) / 2, 1))
-    kept = np.arange(well_used[0], well_used[-1] + 1)
-    kept = kept[support[kept] > 0]
-    size, places = float(sizes_of(stations)), stations @ (1, 1j)
-    carried, weights = (v[kept] for v in _carried_on(places, votes, spread))
-    votes = votes[kept]
-
-    chosen, came_from = np.empty(len(kept), np.int64), np.empty(votes.shape, np.int64)
-    _choose_votes(votes, np.zeros((2, votes.shape[1])), came_from, chosen)
-    central = votes[np.arange(len(kept)), chosen]
-    # A few tracks cannot tell two ways from one way and their own noise.
-    vague = size * _VAGUENESS / votes.shape[1] ** 2
-    line = _mean_near(central, carried, weights, 0.5, (vague, _WIDEST_MEAN * size))
-    if _is_in_a_gap(line, np.where(weights > 0.5, carried, np.nan), size):
-        line = _mean_near(central, carried, weights, 0.25, (0, _WIDEST_BRANCH * size))
-    line[1:-1] = (line[:-2] + 2 * line[1:-1] + line[2:]) / 4
-    return np.column_stack([line.real, line.imag])
-
-
-def _carried_on(
-    places: np.ndarray, votes: np.ndarray, spread: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Votes and weights. A track that ends fades out, or the line would kink there."""
-    is_cast, stations = ~np.isnan(votes), np.arange(len(places))[:, None]
-    last = len(places) - 1 - is_cast[::-1].argmax(axis=0)
-    nearest = np.clip(stations, is_cast.argmax(axis=0), last)
-    shift = places[stations] - places[nearest]
-    beyond = np.abs(stations - nearest) * np.abs(np.diff(places)).mean()
-    weights = _bell(beyond, _FADING * spread)
-    return np.take_along_axis(votes, nearest, axis=0) + shift, weights
-
-
-def _mean_near(
-    middle: np.ndarray,
-    votes: np.ndarray,
-    weights: np.ndarray,
-    share: float,
-    limits: tuple[float, float],
-) -> np.ndarray:
-    """Near is a few times the distance that holds this share of a station's votes."""
-    counts, rows = (weights > 0.5).sum(axis=1), np.arange(len(votes))
-    nth = np.minimum(np.maximum(counts * share, 1).astype(int), counts - 1)
-    _, kinds, copies = np.unique(
-        votes.sum(axis=0), return_inverse=True, return_counts=True
-    )
-    copies = copies[kinds]  # which say no more of where the way lies than one does
-    for _ in range(3):
-        offsets = votes - middle[:, None]
-        ordered = np.sort(np.where(weights > 0.5, np.abs(offsets), np.inf), axis=1)
-        reach = _NEAR * ordered[rows, nth]
-        reach = np.minimum(
-            np.maximum(reach, max(np.median(reach), limits[0])), limits[1]
+def _with_tips_reined(line: np.ndarray, first_length: float) -> np.ndarray:
+    """A tip that leapt would cut a corner, and might run on along another way."""
+    if len(line) < 4:
+        return line
+    body = distances_along(line[1:-1])[-1]
+    step = float(
+        np.clip(
+            (_LONGEST * first_length - body) / 2, body / len(line), _TIP_GROWTH * body
         )
-        pull = weights / copies * _bell(np.abs(offsets), reach[:, None])
-        middle = middle + (pull * offsets).sum(axis=1) / pull.sum(axis=1)
-    return middle
-
-
-def _is_in_a_gap(line: np.ndarray, votes: np.ndarray, size: float) -> bool:
-    """Whether it is far from all tracks somewhere, or in a valley between them."""
-    heading = np.exp(-1j * np.angle(np.gradient(line))) if len(line) > 1 else np.ones(1)
-    aside = ((votes - line[:, None]) * heading[:, None]).imag
-    nearest = np.nanmin(np.abs(aside), axis=1)
-    for own in aside[np.argsort(-nearest)[:3]]:
-        right, left = own[own < 0], own[own > 0]
-        if (
-            len(right)
-            and len(left)
-            and valley_evidence(right, left, _RESOLUTION * size) > _VALLEY_EVIDENCE
-        ):
-            return True
-    return bool(nearest.max() > _OFF_ALL_TRACKS * size)
-
-
-def _bell(distance: np.ndarray, width: Any) -> np.ndarray:
-    return np.exp(-0.5 * np.minimum(distance / (width + 1e-100), 30) ** 2)
-
-
-@entry
-def _choose_votes(
-    votes: np.ndarray, costs: np.ndarray, came_from: np.ndarray, chosen: np.ndarray
-) -> None:
-    """The track to follow at each station, by dynamic programming."""
-    stations, tracks = votes.shape
-    passing = _PASSING_COST * stations
-    for station in range(stations):
-        before, now = costs[(station + 1) % 2], costs[station % 2]
-        here, there = votes[station], votes[max(station - 1, 0)]
-        for track in range(tracks):
-            best, source, total, count = math.inf, track, 0.0, 0
-            for other in range(tracks):
-                gap = _gap(here[track], here[other])
-                if gap < math.inf:
-                    total, count = total + gap, count + 1
-                # A track that has just ended is left from its last vote.
-                jump = gap if gap < math.inf else _gap(here[track], there[other])
-                if before[other] + passing * jump < best:
-                    best, source = before[other] + passing * jump, other
-            now[track] = best + total / count if count else math.inf
-            came_from[station, track] = source
-    track = int(costs[(stations - 1) % 2].argmin())
-    for station in range(stations - 1, -1, -1):
-        chosen[station], track = track, came_from[station, track]
-
-
-@inlined
-def _gap(first: complex, second: complex) -> float:
-    """NaN, which is less than nothing, if either is."""
-    step = first - second
-    return math.sqrt(step.real**2 + step.imag**2)
-
-
-def _distances_along(xy: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
-
-
-def _resampled(xy: np.ndarray, count: int) -> np.ndarray:
-    along = _distances_along(xy)
-    places = np.linspace(0, along[-1], count)
-    return np.column_stack([np.interp(places, along, axis) for axis in xy.T])
+    )
+    for tip, inner in ((0, 1), (-1, -2)):
+        if (leap := math.dist(line[tip], line[inner])) > step:
+            line[tip] = line[inner] + (line[tip] - line[inner]) * step / leap
+    return line

@@ -126,7 +126,7 @@ class _Merger:
 
     def _are_apart(self, first: Flow, second: Flow, gap: float) -> bool:
         smaller, larger = sorted([first.size, second.size])
-        farthest = _FARTHEST * larger / self._detail
+        farthest = _FARTHEST * larger / max(self._detail, 1)
         if gap > farthest or smaller < LEAST_PART * larger:
             return True
         if self._directed and _run_opposite(first.centre, second.centre):

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pyogrio.raw
 from geopandas import GeoDataFrame
+
+from geodepth.files.fixes.cell_values import as_text
 
 
 def is_row_number(name: str, values: Any) -> bool:
@@ -36,12 +37,12 @@ def add_primary_key(table: GeoDataFrame, path: Path, layer: str) -> None:
 def add_geojson_ids(table: GeoDataFrame, path: Path) -> None:
     """From the text itself, since GDAL alters ids that repeat and invents the rest."""
     text, ids = path.read_bytes(), []
-    if re.search(rb'"id"\s*:\s*\d', text):
+    if b'"id"' in text:
         with contextlib.suppress(ValueError):  # GDAL takes more than JSON allows
             found = json.loads(text, strict=False, object_hook=_without_coordinates)
             features = found.get("features", [found])
             ids = [one.get("id") for one in features if isinstance(one, dict)]
-    if len(ids) != len(table) or not any(type(value) is int for value in ids):
+    if len(ids) != len(table) or all(value is None for value in ids):
         return
     are_whole = all(v is None or (type(v) is int and abs(v) < 2**63) for v in ids)
     if are_whole:
@@ -50,7 +51,7 @@ def add_geojson_ids(table: GeoDataFrame, path: Path) -> None:
         values = pd.Series([v if v is None else str(v) for v in ids], table.index)
     if "id" not in table:
         table.insert(0, "id", values)
-    elif table["id"].tolist() != values.tolist() and "feature_id" not in table:
+    elif not as_text(table["id"]).equals(as_text(values)) and "feature_id" not in table:
         table.insert(0, "feature_id", values)
 
 

@@ -43,7 +43,8 @@ def stand_in(path: Path, writing: bool = False) -> Iterator[Path]:
 
 
 def _is_taken_literally(path: Path) -> bool:
-    return vsi_path(str(path)) == str(path)
+    # GDAL takes a backslash for a separator, on any system.
+    return vsi_path(str(path)) == str(path) and "\\" not in path.as_posix()
 
 
 def _link_or_copy(source: Path, target: Path, may_link: bool) -> None:

@@ -58,6 +58,8 @@ def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
     fixes = GeoDataFrame(fixes, geometry=shapes, crs=4326)[is_placed]
     table = _columns(items, prefixes)
     if settings.needs_times:
+        empty = len(items) - fixes["track"].nunique()
+        settings.report.dropped["tracks without a point"] += empty
         return _as_fixes(table, fixes)
     return _as_lines(table, fixes)
 

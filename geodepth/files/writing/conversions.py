@@ -6,7 +6,7 @@ import shapely
 from geopandas import GeoDataFrame
 from geopandas.array import GeometryDtype, from_shapely
 
-from geodepth.errors import InputError, listing, warn
+from geodepth.errors import SET_CRS, InputError, listing, warn
 from geodepth.files.whole_lines import ROW_LABEL
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.columns import COLUMNS
@@ -82,7 +82,9 @@ def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     if frame.crs is None:
         raise InputError(
             f"A {suffix} file holds longitude and latitude, and the tracks have no "
-            "CRS. Name it with set_crs, or write a GeoPackage."
+            "CRS. Name it with ",
+            SET_CRS,
+            ", or write a GeoPackage.",
         )
 
     def move(points: np.ndarray) -> np.ndarray:

@@ -42,6 +42,11 @@ def test_geojson_ids_are_read_as_they_stand(read, ids):
 def test_geojson_ids_beside_a_column_of_that_name(read):
     found = read(features([17, 42], id="x"), "a.geojson")
     assert (found.feature_id.tolist(), found.id.tolist()) == ([17, 42], ["x", "x"])
+    assert read(features(["a", "b"], id=1), "a.geojson").feature_id.tolist() == [
+        "a",
+        "b",
+    ]
+    assert list(read(features(["a", "b"]), "a.geojson")) == ["id", "geometry"]
     assert list(read(features([None, None], id=3), "a.geojson")) == ["id", "geometry"]
 
 

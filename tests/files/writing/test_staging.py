@@ -139,7 +139,8 @@ def test_nothing_is_replaced_before_it_is_on_the_disk(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows allows no such names")
 @pytest.mark.parametrize(
-    "name", ["new!t", "Done!/t", "x.zip/t", "x.zip!/t", "a#b?/c;d%20?", "s3:/k=1/*::t"]
+    "name",
+    ["new!t", "Done!/t", "x.zip/t", "x.zip!/t", "a\\t", "a#b?/c;d%20?", "s3:/k=1/*::t"],
 )
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_path_is_only_a_path(suffix, name, tmp_path, monkeypatch):

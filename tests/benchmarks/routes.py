@@ -1,0 +1,188 @@
+"""How well routes, classes, outliers and median lines match labels, and at what cost.
+
+python -m tests.benchmarks.routes [FOLDER]
+
+The folder holds the labelled sets that docs/routes.md names, as GeoParquet. The
+yardsticks need scikit-learn.
+"""
+
+import sys
+import warnings
+from pathlib import Path
+
+import geopandas
+import numba
+import numpy as np
+import shapely
+from sklearn.cluster import HDBSCAN
+from sklearn.metrics import normalized_mutual_info_score, roc_auc_score
+from sklearn.model_selection import StratifiedKFold
+
+import geodepth
+from tests.benchmarks import scenarios
+from tests.benchmarks.scenarios import agreement, cut_short
+from tests.benchmarks.timing import header, row, timed
+from tests.benchmarks.workloads import bundle, fan
+from tests.shapes import SAMPLES, frame
+
+ROUTE_SETS = ["cross", "traffic", "casia", "pedes3", "pigeons"]
+
+
+def resampled(lines, count):
+    places = np.linspace(0, 1, count)
+    points = shapely.line_interpolate_point(
+        np.array(lines)[:, None], places, normalized=True
+    )
+    return shapely.get_coordinates(points).reshape(len(lines), count, 2)
+
+
+@numba.njit
+def warping_distances(tracks, either_way):
+    """All-pairs dynamic time warping."""
+    count, length, _ = tracks.shape
+    found, costs = np.zeros((count, count)), np.full((length + 1, length + 1), np.inf)
+    costs[0, 0] = 0
+    for a in range(count):
+        for b in range(a):
+            best = np.inf
+            for way in range(1 + either_way):
+                for i in range(length):
+                    for j in range(length):
+                        k = length - 1 - j if way else j
+                        dx, dy = (
+                            tracks[a, i, 0] - tracks[b, k, 0],
+                            tracks[a, i, 1] - tracks[b, k, 1],
+                        )
+                        before = min(costs[i, j], costs[i, j + 1], costs[i + 1, j])
+                        costs[i + 1, j + 1] = np.sqrt(dx * dx + dy * dy) + before
+                best = min(best, costs[length, length])
+            found[a, b] = found[b, a] = best
+    return found
+
+
+def routes_and_classes(sets):
+    header(
+        "set",
+        "ARI",
+        "cut short",
+        "of DTW and HDBSCAN",
+        "NMI",
+        "`classify`",
+        "nearest by DTW",
+    )
+    figures = []
+    for name, tracks in sets.items():
+        directed, truth = name != "pedes3", tracks.label.to_numpy()
+        found = tracks.curvedepth.routes(directed=directed).route_no
+        partial = tracks.set_geometry(cut_short(tracks.geometry, 0), crs=tracks.crs)
+        planar = tracks.curvedepth.projected().geometry
+        distances = warping_distances(resampled(planar, 30), not directed)
+        theirs = HDBSCAN(5, metric="precomputed", copy=True).fit_predict(distances)
+        right = np.zeros(2)
+        for known, new in StratifiedKFold(5, shuffle=True, random_state=0).split(
+            truth, truth
+        ):
+            ours = tracks.iloc[new].curvedepth.classify(
+                tracks.iloc[known], "label", directed=directed
+            )
+            nearest = truth[known][distances[np.ix_(new, known)].argmin(axis=1)]
+            right += (ours.predicted == truth[new]).sum(), (nearest == truth[new]).sum()
+        figures.append(
+            [
+                agreement(truth, found),
+                agreement(truth, partial.curvedepth.routes(directed=directed).route_no),
+                agreement(truth, np.where(theirs < 0, np.nan, theirs)),
+                normalized_mutual_info_score(truth, found.fillna(0)),
+                *right / len(truth),
+            ]
+        )
+        row(name, *(f"{value:.3f}" for value in figures[-1]))
+        if name == ROUTE_SETS[-1]:
+            row(
+                "mean of these", *(f"{value:.3f}" for value in np.mean(figures, axis=0))
+            )
+
+
+def anomalies(folder):
+    header("set", "AUC", "anomalies flagged", "others flagged")
+    for name in ("traffic_anomaly", "casia"):
+        found = geopandas.read_parquet(folder / f"{name}.parquet").curvedepth.outliers()
+        shares = found.groupby("is_anomaly").is_outlier.mean()
+        area = roc_auc_score(found.is_anomaly, found.outlying)
+        row(name, f"{area:.3f}", f"{shares[True]:.0%}", f"{shares[False]:.1%}")
+
+
+def median_lines(folder):
+    errors, ratios = [], []
+    for _, group in geopandas.read_parquet(folder / "segments.parquet").groupby(
+        "group"
+    ):
+        [road], traces = group.geometry[group.is_truth], group.geometry[~group.is_truth]
+        [line] = traces.curvedepth.median_line().geometry
+        points = shapely.points(resampled([line, road], 100))
+        errors.append(100 * shapely.distance(points, [[road], [line]]).mean())
+        ratios.append(line.length / road.length)
+    header("error on segments", "greatest length over the road's")
+    row(f"{np.mean(errors):.3f}", f"{max(ratios):.2f}")
+
+
+def simulations():
+    header("simulation, five seeds", "least", "mean")
+
+    def report(name, measure):
+        values = [measure(seed) for seed in range(100, 105)]
+        row(name, f"{min(values):.3f}", f"{np.mean(values):.3f}")
+
+    def score(lines, truth):
+        return agreement(truth, frame(lines).curvedepth.routes().route_no)
+
+    def planted(kind, seed):
+        lines, is_planted = scenarios.planted_in_fan(kind, 600, seed)
+        flags = frame(lines).curvedepth.outliers().is_outlier
+        return flags[is_planted].mean(), 1 - flags[~is_planted].mean()
+
+    def busiest_share(seed):
+        return (
+            frame(bundle(500, 50, seed)).curvedepth.routes().route_no == 1
+        ).sum() / 500
+
+    report("ARI, `fan(300, 50, 12)`", lambda seed: score(*fan(300, 50, 12, seed)))
+    report("ARI, `town(400, 12)`", lambda seed: score(*scenarios.town(400, 12, seed)))
+    report("Share of `bundle(500, 50)` on route 1", busiest_share)
+    for kind in ("shift", "detour"):
+        found = {seed: planted(kind, seed) for seed in range(100, 105)}
+        report(
+            f"Share of {kind}s flagged, in `fan(600, 50, 8)`",
+            lambda s, f=found: f[s][0],
+        )
+        report("Share of the others left alone", lambda s, f=found: f[s][1])
+
+
+def growth():
+    header("`fan(n, 50, 8)`", "ARI", "routes", "CPU s", "of sampled depths")
+    for count in (10_000, 100_000):
+        lines, truth = fan(count, 50, 8)
+        accessor, found = frame(shapely.linestrings(lines)).curvedepth, []
+        ours = timed(lambda a=accessor, f=found: f.append(a.routes().route_no)).cpu
+        depths = timed(lambda a=accessor: a.depth(method="sample")).cpu
+        ari = agreement(truth, found[0])
+        row(f"{count:,}", f"{ari:.3f}", found[0].max(), f"{ours:.1f}", f"{depths:.1f}")
+
+
+def main():
+    warnings.simplefilter("ignore", geodepth.GeoDepthWarning)
+    flights = geodepth.read_tracks(SAMPLES / "flights.csv")
+    sets = {"flights.csv": flights.rename(columns={"route": "label"})}
+    for folder in map(Path, sys.argv[1:2]):
+        sets = {
+            n: geopandas.read_parquet(folder / f"{n}.parquet") for n in ROUTE_SETS
+        } | sets
+        anomalies(folder)
+        median_lines(folder)
+    routes_and_classes(sets)
+    simulations()
+    growth()
+
+
+if __name__ == "__main__":
+    main()
