@@ -322,8 +322,8 @@ class CurveDepthAccessor:
     ) -> GeoDataFrame:
         """Flag the tracks that are unlike every route, and say why.
 
-        The routes are found first, within any groups. With `reference`, those tracks
-        set what is usual.
+        The routes are found first, within any groups. Like depth, this takes no note of
+        the direction of travel. With `reference`, those tracks set what is usual.
 
         Parameters
         ----------

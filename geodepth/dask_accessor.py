@@ -142,8 +142,8 @@ class DaskCurveDepthAccessor:
         >>> flights = geodepth.read_tracks("sample_data/flights.csv")
         >>> spread = dask_geopandas.from_geopandas(flights, 4)
         >>> found = spread.curvedepth.classify(flights, "route").compute()
-        >>> (found.predicted == found.route).all()
-        np.True_
+        >>> found.predicted.tolist() == found.route.tolist()
+        True
         """
         checked = Options(reference=reference, **options)
         return _module("routes").classify(self._frame, label, directed, checked)

@@ -8,7 +8,7 @@ from geodepth.frames.groups import Group
 from geodepth.frames.study import Study, once
 from geodepth.options import EITHER_WAY
 
-# A route with fewer tracks than both of these is too rare to say what is usual.
+# A route with fewer tracks than both of these is rare.
 _ENOUGH_TRACKS, _ENOUGH_SHARE = 10, 0.1  # the share is of the busiest route's
 
 
@@ -34,15 +34,33 @@ def bundles_of(study: Study) -> Bundles:
 
     groups: list[Group] = []
     places = []
-    for group, routes in zip(whole.groups, whole.routes(EITHER_WAY)):
-        traffic = np.bincount(routes.own[routes.own >= 0])
-        enough = min(_ENOUGH_TRACKS, _ENOUGH_SHARE * traffic.max(initial=0))
-        members = [
-            np.flatnonzero(routes.own == r) for r in np.flatnonzero(traffic >= enough)
-        ]
+    for at, group in enumerate(whole.groups):
+        members = _usual_routes(whole.routes(EITHER_WAY, at), whole.sketches()[at])
         parts = list(map(group.part, members)) if len(members) > 1 else [group]
         places.append(list(range(len(groups), len(groups) + len(parts))))
         groups += parts
     if len(groups) == len(whole.groups):
         return Bundles(whole, places)
     return Bundles(whole.anew(groups), places)
+
+
+def _usual_routes(route: np.ndarray, sketches: np.ndarray) -> list[np.ndarray]:
+    """The members of each route that may say what is usual.
+
+    A few odd tracks can be alike. So rare routes count only in a mixture, and not if
+    they are just a busy one, shifted.
+    """
+    from geodepth.core.nearness.centres import centres_of, is_a_shift  # loads numba
+
+    traffic = np.bincount(route[route >= 0])
+    members = [np.flatnonzero(route == own) for own in range(len(traffic))]
+    is_rare = traffic < min(_ENOUGH_TRACKS, _ENOUGH_SHARE * traffic.max(initial=0))
+    if (~is_rare).sum() < 2:
+        return members[:1]
+    centres = centres_of(sketches, route)
+
+    def is_shifted(own: int) -> bool:
+        is_busier = ~is_rare if is_rare[own] else _ENOUGH_SHARE * traffic > traffic[own]
+        return is_a_shift(centres[own], centres[is_busier])
+
+    return [own for at, own in enumerate(members) if not is_shifted(at)]

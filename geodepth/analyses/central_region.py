@@ -24,7 +24,7 @@ def central_region(study: Study, fraction: float = DEFAULT_FRACTION) -> GeoDataF
         (group, region, {"fraction": fraction, "n_tracks": count})
         for (region, count), group in zip(corridors(study, fraction), study.groups)
     ]
-    return shapes_frame(study.frame, found, ["fraction", "n_tracks"])
+    return shapes_frame(study, found, ["fraction", "n_tracks"])
 
 
 def corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, int]]:

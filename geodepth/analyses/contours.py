@@ -31,7 +31,7 @@ def contours(study: Study, levels: Any = DEFAULT_LEVELS) -> GeoDataFrame:
         for regions, group in zip(depth_regions(study, levels), study.groups)
         for level, shape in regions
     ]
-    return shapes_frame(study.frame, found, ["level"])
+    return shapes_frame(study, found, ["level"])
 
 
 def depth_regions(study: Study, levels: Any) -> list[list[Region]]:

@@ -33,7 +33,7 @@ def deepest_point(study: Study) -> GeoDataFrame:
         scaled = rescale(depths, group.curves.size, options)
         values = scaled.value[0], scaled.error[0]
         found.append((group, point, dict(zip(names, values))))
-    return shapes_frame(study.frame, found, names)
+    return shapes_frame(study, found, names)
 
 
 def search(

@@ -11,7 +11,7 @@ from geodepth.analyses.shapes import shapes_frame
 from geodepth.core.ranking import Ranked
 from geodepth.errors import Option, warn
 from geodepth.frames.study import Study, once
-from geodepth.options import RouteOptions
+from geodepth.options import EITHER_WAY
 
 _MOST_VOTERS = 120
 _SHORTEST_VOTER = 0.1  # of the first line's span; shorter tracks show no route
@@ -19,7 +19,6 @@ _AIMLESS = 3.0  # tracks that travel this many times as far as they advance wand
 _SHARED = 0.3  # of a track or of the line
 _BESIDE = (0.05, 0.25)  # of the line's size: three spreads, but within these
 _MOST_CHECKED = 1000
-_COARSELY = RouteOptions(directed=False, detail=0.5)  # lanes of one road are one route
 
 
 class MedianLine(NamedTuple):
@@ -41,7 +40,7 @@ def median_line(study: Study) -> GeoDataFrame:
             )
         values = {"n_tracks": line.voters, "spread": line.spread}
         found.append((group, shapely.LineString(line.xy), values))
-    return shapes_frame(study.frame, found, ["n_tracks", "spread"])
+    return shapes_frame(study, found, ["n_tracks", "spread"])
 
 
 @once
@@ -51,12 +50,14 @@ def median_lines(study: Study) -> list[MedianLine]:
 
 
 def _fit(study: Study, at: int) -> MedianLine:
-    from geodepth.core.nearness.consensus import consensus  # loads numba
+    from geodepth.core.nearness.centres import centres_of, lanes_of  # loads numba
+    from geodepth.core.nearness.consensus import consensus
 
     ranked, is_a_route = study.ranked()[at], study.whole is not study
     order = ranked.deepest_first()
-    if not is_a_route and (route := study.routes(_COARSELY)[at].own).max() > 0:
-        order = order[route[order] == 0]
+    if not is_a_route and (route := study.routes(EITHER_WAY, at)).max() > 0:
+        centres = centres_of(study.sketches()[at], route)
+        order = order[np.isin(route[order], lanes_of(centres[0], centres))]
     first = _first_line(ranked, order, study.options.min_span)
     order = order[ranked.span[order] >= _SHORTEST_VOTER * ranked.span[first]]
     voters = ranked.curves.take(order[:: math.ceil(len(order) / _MOST_VOTERS)])

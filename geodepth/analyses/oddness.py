@@ -26,7 +26,7 @@ from geodepth.analyses.straying import strayings
 from geodepth.core.curves import Curves, from_points
 from geodepth.core.nearness.following import distances_to
 from geodepth.core.nearness.neighbours import build_index, fellow_distances
-from geodepth.core.nearness.sketches import signatures_of, sizes_of
+from geodepth.core.nearness.sketches import even_sample, sizes_of
 from geodepth.core.nearness.straying import straying
 from geodepth.core.nearness.turning import Turning, turning_of
 from geodepth.frames.study import Study, once
@@ -162,8 +162,7 @@ class _Judge:
 
     def _solitude(self) -> np.ndarray:
         known, own = self._sketches()
-        order = np.argsort(signatures_of(known), kind="stable")
-        sample = known[order[:: math.ceil(len(order) / _MOST_INDEXED)]]
+        sample = even_sample(known, _MOST_INDEXED)
         index = build_index(sample, directed=False)
         gaps = usual = fellow_distances(index, own, _FELLOWS, self._runner)
         if own is not known:

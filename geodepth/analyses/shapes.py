@@ -8,16 +8,17 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.frames.groups import Group
-from geodepth.frames.tracks import Frame
+from geodepth.frames.study import Study
+from geodepth.frames.tracks import group_keys
 
 _STEPS_PER_OUTLINE = 500
 
 
 def shapes_frame(
-    frame: Frame, found: list[tuple[Group, Any, dict[str, Any]]], columns: list[str]
+    study: Study, found: list[tuple[Group, Any, dict[str, Any]]], columns: list[str]
 ) -> GeoDataFrame:
     """A row for each planar shape, in the frame's CRS, led by its group's key."""
-    rows, shapes = [], []
+    frame, by, rows, shapes = study.frame, study.options.by, [], []
     for group, shape, values in found:
         key = {
             f"{n}_" if n in (*columns, "geometry") else n: v
@@ -29,5 +30,7 @@ def shapes_frame(
         ):  # straight here, bent there
             shape = shapely.segmentize(shape, shape.length / _STEPS_PER_OUTLINE)
         shapes.append(group.plane.unproject(np.array([shape]), frame.crs)[0])
+    if not rows and by is not None:
+        columns = list(dict.fromkeys([*group_keys(frame, by), *columns]))
     table = pd.DataFrame(rows, columns=None if rows else columns)
     return GeoDataFrame(table, geometry=shapes, crs=frame.crs)

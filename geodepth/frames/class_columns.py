@@ -23,7 +23,9 @@ def check_request(frame: Frame, label: Any, directed: bool, options: Options) ->
         raise InputTypeError(
             Option("reference"), " must be a GeoDataFrame with a column of labels."
         )
-    if not isinstance(label, Hashable) or label not in columns:
+    if not isinstance(label, Hashable):
+        raise InputTypeError(Option("label"), " must be the name of a column.")
+    if label not in columns:
         raise InputError(
             Option("label", label),
             f" is not a column of the reference. Use one of: {listing(columns, 30)}.",
@@ -50,3 +52,16 @@ def labels_at(labels: pd.Index, codes: np.ndarray) -> Any:
     if values.dtype.kind in "biu":  # which have no blank
         values = values.convert_dtypes()
     return values.array.take(codes, allow_fill=True)
+
+
+def label_codes(values: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """Each value's place among the labels, or -1 if it is missing or blank text."""
+    try:
+        codes, labels = pd.factorize(values)
+    except TypeError as error:
+        raise InputTypeError(
+            Option("label", values.name),
+            " holds lists or the like. Give it one value a row.",
+        ) from error
+    is_blank = [isinstance(label, str) and not label.strip() for label in labels]
+    return np.where(np.append(is_blank, True)[codes], -1, codes), labels

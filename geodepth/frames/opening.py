@@ -2,12 +2,11 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
 from geodepth.errors import Option, warn
-from geodepth.frames.class_columns import labels_at
+from geodepth.frames.class_columns import label_codes, labels_at
 from geodepth.frames.columns import as_frame
 from geodepth.frames.groups import subgroups, warn_of_planes
 from geodepth.frames.route_groups import (
@@ -16,7 +15,7 @@ from geodepth.frames.route_groups import (
     with_routes,
     without_auto,
 )
-from geodepth.frames.seals import claim_columns, marked
+from geodepth.frames.seals import marked
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Frame
 from geodepth.options import Options, RouteOptions
@@ -45,7 +44,14 @@ def _by_route(whole: Study, wanted: RouteOptions | None) -> Study:
         name = claim_route_column(known, options.prefix)
         numbers = population.route_numbers(wanted or RouteOptions())
         known = with_routes(known, name, numbers)
-    frame = known if population is whole else _on_routes_of(whole, known[name])
+    frame = known
+    if population is not whole:
+        # Two frames number their routes apart, so the reference's are matched by shape.
+        theirs, name = known[name], claim_route_column(whole.frame, options.prefix)
+        codes, labels = label_codes(theirs)
+        routes = labels_at(labels, whole.predictions(codes, directed=True)[0])
+        frame = marked(as_frame(whole.frame).assign(**{name: routes}), [name])
+        known = known.assign(**{name: theirs})
     groups = [
         route
         for group in whole.groups
@@ -53,27 +59,14 @@ def _by_route(whole: Study, wanted: RouteOptions | None) -> Study:
     ]
     if whole.groups and not groups:
         warn(
-            "No track is on a route, so there is nothing to rank. To work on the "
-            "tracks all together, drop ",
-            Option("by"),
-            ".",
+            "No track is on a route. Too few may go the same way (see ",
+            Option("min_tracks"),
+            " of routes), or they wander, as in a home range.",
         )
     warn_of_planes(groups)
     reference = None if population is whole else known
     by = [*(options.by or []), name]
     return whole.derived(frame, groups, by=by, reference=reference).within(whole)
-
-
-def _on_routes_of(whole: Study, routes: pd.Series) -> Any:
-    """The frame, with each track on the reference's route that it follows."""
-    both = whole.frame, whole.options.reference
-    if all(routes.name in getattr(frame, "columns", ()) for frame in both):
-        return whole.frame
-    claim_columns(whole.frame, [routes.name])
-    codes, names = pd.factorize(routes)
-    frame = as_frame(whole.frame)
-    frame[routes.name] = labels_at(names, whole.predictions(codes, directed=True)[0])
-    return marked(frame, [routes.name])
 
 
 def grouped_by(study: Study, labels: pd.Series) -> Study:

@@ -115,14 +115,14 @@ class Study:
         return [sketches_of(group.curves) for group in self.groups]
 
     @once
-    def routes(self, wanted: RouteOptions) -> list[Any]:
-        """Each group's `Routes`."""
+    def routes(self, wanted: RouteOptions, group: int) -> np.ndarray:
+        """The route of each track of a group, from 0 for the busiest; or -1."""
         from geodepth.core.nearness.routes import routes_of
 
-        return [routes_of(own, wanted, self.runner) for own in self.sketches()]
+        return routes_of(self.sketches()[group], wanted, self.runner)
 
     def route_numbers(self, wanted: RouteOptions) -> np.ndarray:
-        labels = [found.own for found in self.routes(wanted)]
+        labels = [self.routes(wanted, at) for at in range(len(self.groups))]
         return self.by_row(map(np.take, numbered(labels), labels))
 
     def predictions(self, labels: np.ndarray, directed: bool) -> list[np.ndarray]:

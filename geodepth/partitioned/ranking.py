@@ -4,7 +4,6 @@ Sampling decides round by round how much more to do, so the numbers are computed
 the method is called. Only they come to the driver; joining them to the rows is lazy.
 """
 
-import dataclasses
 import functools
 from typing import Any, NamedTuple
 
@@ -16,13 +15,12 @@ from geodepth.core.methods import choose_methods
 from geodepth.core.ranking import rank_columns, spans_the_route
 from geodepth.frames.columns import COLUMNS, check_columns_are_free, with_columns
 from geodepth.frames.plane import Plane
-from geodepth.frames.route_groups import without_auto
 from geodepth.frames.tracks import Frame, Key
 from geodepth.options import Options
 from geodepth.partitioned.dataset import Dataset, Scheduler
 from geodepth.partitioned.gathered import depths_from_gathered
 from geodepth.partitioned.preparation import DaskFrame, Purpose, joined_back, prepare
-from geodepth.partitioned.routes import by_route
+from geodepth.partitioned.routes import resolved
 from geodepth.partitioned.shared_lines import estimate_across_partitions
 
 
@@ -38,11 +36,7 @@ def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result
     if not depth_only:
         check_columns_are_free(frame._meta, options.prefix)
     scheduler, purpose = Scheduler(options.executor), Purpose(with_spans=not depth_only)
-    if (others := without_auto(options.by, frame._meta)) is not None:
-        routed, options = by_route(
-            frame, dataclasses.replace(options, by=others or None)
-        )
-        frame, purpose = routed, purpose._replace(by_route=True, checks=routed is frame)
+    frame, options, purpose = resolved(frame, options, purpose)
     queries, reference, planes = prepare(frame, options, scheduler, purpose)
     depths = _depths(queries, reference, list(planes), options, scheduler)
 

@@ -20,7 +20,12 @@ from geodepth.core.nearness.classes import learn_classes, predict
 from geodepth.core.nearness.routes import find_routes
 from geodepth.core.nearness.sketches import signatures_of, sketches_of
 from geodepth.core.nearness.voting import Known, Votes, vote
-from geodepth.frames.class_columns import check_request, labels_at, with_classes
+from geodepth.frames.class_columns import (
+    check_request,
+    label_codes,
+    labels_at,
+    with_classes,
+)
 from geodepth.frames.columns import as_frame
 from geodepth.frames.route_groups import (
     ROUTE_NO,
@@ -28,8 +33,8 @@ from geodepth.frames.route_groups import (
     numbered,
     route_column,
     with_routes,
+    without_auto,
 )
-from geodepth.frames.seals import claim_columns
 from geodepth.frames.tracks import Frame, Key
 from geodepth.options import Options, RouteOptions
 from geodepth.parallel.runner import Runner
@@ -44,10 +49,11 @@ _MOST_OF_A_LABEL = 2000  # from a partitioned reference
 def routes(frame: DaskFrame, options: Options, wanted: RouteOptions) -> DaskFrame:
     name = claim_route_column(frame._meta, options.prefix)
     scheduler = Scheduler(options.executor)
-    tracks, _, planes = prepare(frame, options, scheduler, _NEARNESS)
+    frame, options, purpose = resolved(frame, options, _NEARNESS)
+    tracks, _, planes = prepare(frame, options, scheduler, purpose)
     with Runner(_on_this_machine(options)) as runner:
         labels = [
-            find_routes(own.signatures(), own.fetch, own.poll, wanted, runner).own
+            find_routes(own.signatures(), own.fetch, own.poll, wanted, runner)
             for own in (_Sketches(tracks, key, scheduler) for key in planes)
         ]
     numbers = map(np.take, numbered(labels), labels)
@@ -64,14 +70,25 @@ def classify(
     check_request(
         frame._meta, label, directed, dataclasses.replace(options, reference=known)
     )
-    tracks, values, names = _predictions(frame, label, directed, options)
+    frame, options, purpose = resolved(frame, options, _NEARNESS)
+    tracks, values, names = _predictions(frame, label, directed, options, purpose)
     join = functools.partial(_with_classes, labels=names, prefix=options.prefix)
     return joined_back(frame, tracks, values, [-1, np.nan], join)
 
 
-def by_route(frame: DaskFrame, options: Options) -> tuple[DaskFrame, Options]:
-    """For `by="auto"`: both frames with their routes, and `by` naming those."""
-    reference = known = frame if options.reference is None else options.reference
+def resolved(
+    frame: DaskFrame, options: Options, purpose: Purpose
+) -> tuple[DaskFrame, Options, Purpose]:
+    """As they are, unless `by` asks for routes."""
+    if (others := without_auto(options.by, frame._meta)) is None:
+        return frame, options, purpose
+    routed, options = _by_route(frame, dataclasses.replace(options, by=others or None))
+    return routed, options, purpose._replace(by_route=True, checks=routed is frame)
+
+
+def _by_route(frame: DaskFrame, options: Options) -> tuple[DaskFrame, Options]:
+    """Both frames with their routes, and `by` naming those."""
+    known = frame if options.reference is None else options.reference
     if (name := route_column(known, options.prefix)) is None:
         name, alone = (
             options.prefix + ROUTE_NO,
@@ -80,27 +97,27 @@ def by_route(frame: DaskFrame, options: Options) -> tuple[DaskFrame, Options]:
         if isinstance(known, Frame):
             known = dask_geopandas.from_geopandas(known.reset_index(drop=True), 1)
         known = routes(known, alone, RouteOptions())
-    by = [*(options.by or []), name]
     if options.reference is None:
-        return known, dataclasses.replace(options, by=by)
-    options = dataclasses.replace(options, reference=known)
-    if known is not reference or name not in getattr(frame, "columns", ()):
-        claim_columns(frame._meta, [name])
-        tracks, values, names = _predictions(frame, name, True, options)
-        join = functools.partial(_with_labels, labels=names, name=name)
-        frame = joined_back(frame, tracks, values, [-1], join)
-    return frame, dataclasses.replace(options, by=by)
+        return known, dataclasses.replace(options, by=[*(options.by or []), name])
+    theirs, name = name, claim_route_column(frame._meta, options.prefix)
+    options = dataclasses.replace(
+        options, reference=known.assign(**{name: known[theirs]})
+    )
+    tracks, values, labels = _predictions(frame, name, True, options, _NEARNESS)
+    join = functools.partial(_with_labels, labels=labels, name=name)
+    routed = joined_back(frame, tracks, values, [-1], join)
+    return routed, dataclasses.replace(options, by=[*(options.by or []), name])
 
 
 def _predictions(
-    frame: DaskFrame, label: Any, directed: bool, options: Options
+    frame: DaskFrame, label: Any, directed: bool, options: Options, purpose: Purpose
 ) -> tuple[Dataset, dict[Key, list[np.ndarray]], pd.Index]:
     scheduler = Scheduler(options.executor)
-    tracks, reference, planes = prepare(frame, options, scheduler, _NEARNESS)
+    tracks, reference, planes = prepare(frame, options, scheduler, purpose)
     columns = scheduler.compute(
         task(_column, p, name=label) for p in reference.partitions
     )
-    codes, names = pd.factorize(pd.concat(columns))
+    codes, names = label_codes(pd.concat(columns))
     codes = np.split(codes, np.cumsum([len(column) for column in columns]))
     values = {}
     for key in planes:

@@ -22,8 +22,11 @@ DEPTH_COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0.95, 0, 256)), 
 # From the palette of Okabe and Ito, which suits all kinds of colour vision.
 VERMILION, SKY_BLUE, BLUE = "#d55e00", "#56b4e9", "#0072b2"
 GREY = "#b4b4b4"
-# Paul Tol's muted colours, then some of Okabe and Ito's. Routes are also numbered.
-_GROUP_COLOURS = "332288 cc6677 117733 e69f00 0072b2 882255 44aa99 999933 aa4499 d55e00"
+# Paul Tol's muted colours, then those of Okabe and Ito's. Routes are also numbered.
+_GROUP_COLOURS = (
+    "332288 cc6677 117733 88ccee 882255 44aa99 999933 aa4499 ddcc77 "
+    "d55e00 0072b2 e69f00 000000 cc79a7 009e73 56b4e9"
+)
 _NAME_ROOM = 0.03  # of the map's diagonal
 _MOST_VECTOR_VERTICES = 300_000
 

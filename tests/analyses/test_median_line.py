@@ -74,7 +74,9 @@ def fork(counts, trunk=400):
 
 
 @pytest.mark.parametrize(
-    "counts", [(9, 7), (6, 6), (7, 5, 6), (4, 4, 9, 4), (2, 2), (1, 1)], ids=str
+    "counts",
+    [(9, 7), (6, 6), (7, 5, 6), (9, 6, 7), (4, 4, 9, 4), (2, 2), (1, 1)],
+    ids=str,
 )
 def test_the_median_line_follows_one_branch_to_its_end(counts):
     tracks, ends = fork(counts)

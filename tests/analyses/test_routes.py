@@ -171,3 +171,12 @@ def test_classify_refuses_what_it_cannot_use():
         known.curvedepth.classify(known.geometry, "truth")
     with pytest.raises(GeoDepthError, match="prefix="):
         known.assign(confidence=1).curvedepth.classify(known, "truth")
+
+
+def test_blank_text_is_no_label_and_a_lone_track_may_be_a_route():
+    lines = [*parallel(4), [(0, 0), (0, 900)]]
+    known = frame(lines, kind=["", " ", "east", None, "north"])
+    assert frame(lines).curvedepth.classify(known, "kind").predicted.tolist() == [
+        "east"
+    ] * 4 + ["north"]
+    assert known.curvedepth.routes(min_tracks=1).route_no.tolist() == [1, 1, 1, 1, 2]

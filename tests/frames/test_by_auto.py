@@ -76,8 +76,11 @@ def test_routes_within_other_groups(mixed):
 def test_with_a_reference_the_routes_are_its_own(mixed):
     reference, new = mixed[:50].curvedepth.routes(), mixed[50:]
     number = reference.groupby("truth").route_no.first()
-    for known in (reference, mixed[:50]):
-        ranked = new.curvedepth.rank(by="auto", reference=known)
+    renumbered = new.curvedepth.routes(min_tracks=1).assign(
+        route_no=lambda t: 9 - t.route_no
+    )
+    for own, known in ((new, reference), (new, mixed[:50]), (renumbered, reference)):
+        ranked = own.curvedepth.rank(by="auto", reference=known)
         assert ranked.route_no.equals(
             new.truth.map(number).astype("Int64").rename("route_no")
         )

@@ -200,3 +200,11 @@ def test_by_auto_gives_the_local_ranking(mixed, with_reference):
     options = {"by": "auto", "reference": mixed[::2] if with_reference else None}
     found = partitioned(mixed, 50, 100).curvedepth.rank(**options).compute()
     assert_geodataframe_equal(found, mixed.curvedepth.rank(**options))
+
+
+def test_classify_within_routes(mixed):
+    options = {"reference": mixed[::2], "label": "truth", "by": "auto"}
+    found = partitioned(mixed, 50).curvedepth.classify(**options).compute()
+    assert_geodataframe_equal(found, mixed.curvedepth.classify(**options))
+    with pytest.raises(GeoDepthError, match="must be a GeoDataFrame"):
+        mixed.curvedepth.classify(partitioned(mixed), "truth")

@@ -15,14 +15,14 @@ import shapely
 from geodepth.core.curves import Curves
 from geodepth.core.nearness.alignment import distances_along, resampled, votes_of
 from geodepth.core.nearness.sketches import sizes_of
-from geodepth.core.nearness.stations import moved, vagueness
+from geodepth.core.nearness.stations import moved
 from geodepth.parallel.runner import Runner, slices
 
 _ROUNDS = 6
 _STATIONS = (60, 1000)  # the fewest and the most
 _TRACKS_PER_CHUNK, _CHECKED_POINTS = 25, 100
 _TIP_GROWTH, _LONGEST = 0.1, 1.15  # of the line in a round; of the first in all
-_PARTED = 5.0  # times the distance that the tracks keep where they are close
+_PARTED = 8.0  # times the distance that the tracks keep where they are close
 _LEEWAY = (0.02, 0.2)  # of its size: the least and most that it may be from all tracks
 
 
@@ -70,9 +70,8 @@ def _is_off_the_tracks(line: np.ndarray, tracks: list[np.ndarray]) -> bool:
     shapes = np.array([shapely.LineString(xy[[0, *range(len(xy))]]) for xy in tracks])
     shapes = shapely.simplify(shapes, size / 1000, preserve_topology=False)
     distances = shapely.distance(shapely.points(line)[:, None], shapes)
-    tight = np.quantile(np.median(distances, axis=1), 0.25)
-    leeway = max(_PARTED * tight, size * vagueness(len(tracks)) / 2)
-    leeway = np.clip(leeway, *np.multiply(_LEEWAY, size))
+    tight = np.quantile(distances.mean(axis=1), 0.25)
+    leeway = np.clip(_PARTED * tight, *np.multiply(_LEEWAY, size))
     return bool(distances.min(axis=1).max() > leeway)
 
 

@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import connected_components
 from geodepth.core.nearness.following import blended, distances_to, mean_sketch
 from geodepth.core.nearness.neighbours import build_index, find_neighbours
 from geodepth.core.nearness.sketches import sizes_of
-from geodepth.core.nearness.valleys import valley_evidence
+from geodepth.core.nearness.valleys import mixture_evidence, valley_evidence
 from geodepth.parallel.runner import Runner
 
 BACK_WEIGHT = 0.2
@@ -28,7 +28,7 @@ _PARDON = 0.85  # where tracks start and stop says little about their route
 _LINKS = 6
 _MOST_MEMBERS = 300  # that stand for a flow in a mean or a test
 _WHOLE = 0.7  # of the size of a flow's larger members; the rest do not shape its centre
-_EVIDENCE = 5.0
+_EVIDENCE, _MIXTURE = 5.0, 6.0
 _RESOLUTION = 0.025  # of the size, for flows of 30; fewer tracks show less
 _FARTHEST = 0.25  # of the size; flows this far apart are two, valley or none
 _CLEARLY_BETTER = 1.5
@@ -136,8 +136,12 @@ class _Merger:
             return False
         low, high = self._places_between(first, second, gap)
         fewer = min(len(low), len(high))
-        evidence = valley_evidence(low, high, resolution * (fewer / 30) ** -0.3)
-        return evidence > _EVIDENCE / self._detail * (1 - (gap / farthest) ** 4)
+        heaps = low, high, resolution * (fewer / 30) ** -0.3
+        doubt = (1 - (gap / farthest) ** 4) / self._detail
+        return (
+            valley_evidence(*heaps) > _EVIDENCE * doubt
+            and mixture_evidence(*heaps) > _MIXTURE * doubt
+        )
 
     def _places_between(
         self, first: Flow, second: Flow, gap: float

@@ -19,7 +19,7 @@ from geodepth.core.nearness.voting import Known, Votes, vote
 from geodepth.options import RouteOptions
 from geodepth.parallel.runner import Runner
 
-_SAMPLE, _ROUNDS, _GLANCED_AT = 2000, 4, 300
+_SAMPLE, _ROUNDS = 2000, 4
 _FAR = 3.0  # reaches; a bundle's own fringe stays within this
 # The lengths below are shares of a flow's size.
 _TIGHT = 0.1
@@ -29,14 +29,9 @@ _USUAL_GAPS = 2.5  # a route reaches this many times as far as its tracks lie ap
 _BACK_WEIGHT = 0.02  # enough to prefer, of two tracks followed alike, the one that fits
 
 
-class Routes(NamedTuple):
-    """For each track, routes counted from 0, the busiest first."""
-
-    own: np.ndarray  # -1 for a stray
-    nearest: np.ndarray  # -1 only if there is no route
-
-
-def routes_of(sketches: np.ndarray, options: RouteOptions, runner: Runner) -> Routes:
+def routes_of(
+    sketches: np.ndarray, options: RouteOptions, runner: Runner
+) -> np.ndarray:
     return find_routes(
         signatures_of(sketches),
         sketches.__getitem__,
@@ -46,21 +41,17 @@ def routes_of(sketches: np.ndarray, options: RouteOptions, runner: Runner) -> Ro
     )
 
 
-def glance(sketches: np.ndarray, runner: Runner) -> Routes:
-    """The plain routes of a few of the tracks, whichever way they run."""
-    order = np.argsort(signatures_of(sketches), kind="stable")
-    some = sketches[order[:: math.ceil(len(order) / _GLANCED_AT)]]
-    return routes_of(some, RouteOptions(directed=False, detail=0.7), runner)
-
-
 def find_routes(
     signatures: np.ndarray,
     fetch: Callable[[np.ndarray], np.ndarray],
     poll: Callable[[Known, np.ndarray], Votes],
     options: RouteOptions,
     runner: Runner,
-) -> Routes:
-    """`fetch` gives the sketches of some tracks, and `poll` their votes."""
+) -> np.ndarray:
+    """Each track's route, from 0 for the busiest; or -1.
+
+    `fetch` gives the sketches of some tracks, and `poll` their votes.
+    """
     nearest, remoteness = np.full(len(signatures), -1), np.full(len(signatures), np.inf)
     waiting, count = np.argsort(signatures, kind="stable"), 0
     for _ in range(_ROUNDS):
@@ -77,14 +68,19 @@ def find_routes(
         if step == 1:
             break
         waiting, count = waiting[remoteness[waiting] > _FAR], count + len(known.reach)
-    return _by_traffic(nearest, remoteness <= 1, options.min_tracks)
+    return _by_traffic(nearest, remoteness <= 1, signatures, options.min_tracks)
 
 
-def _by_traffic(nearest: np.ndarray, is_on: np.ndarray, min_tracks: int) -> Routes:
+def _by_traffic(
+    nearest: np.ndarray, is_on: np.ndarray, signatures: np.ndarray, min_tracks: int
+) -> np.ndarray:
+    if min_tracks == 1:  # then a lone track is a route
+        lone = nearest.max() + 1 + np.unique(signatures, return_inverse=True)[1]
+        nearest, is_on = np.where(is_on, nearest, lone), np.ones_like(is_on)
     traffic = np.bincount(nearest[is_on], minlength=nearest.max() + 1)
     place = np.argsort(np.argsort(-traffic, kind="stable"))
     renamed = np.append(np.where(traffic >= min_tracks, place, -1), -1)[nearest]
-    return Routes(np.where(is_on, renamed, -1), renamed)
+    return np.where(is_on, renamed, -1)
 
 
 def _learn(

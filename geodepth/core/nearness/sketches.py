@@ -43,6 +43,11 @@ def signatures_of(sketches: np.ndarray) -> np.ndarray:
     return (sketches * (1, math.pi) * weights[:, None]).sum(axis=(1, 2))
 
 
+def even_sample(sketches: np.ndarray, most: int) -> np.ndarray:
+    order = np.argsort(signatures_of(sketches), kind="stable")
+    return sketches[order[:: math.ceil(len(order) / most)]]
+
+
 @entry
 def _sketch_all(
     xy: np.ndarray, starts: np.ndarray, kept: np.ndarray, sketches: np.ndarray

@@ -24,11 +24,7 @@ _VALLEY_EVIDENCE = 3.5
 # As shares of the line's size:
 _WIDEST_MEAN, _WIDEST_BRANCH, _STRICT_MEAN = 0.3, 0.08, 0.02
 _RESOLUTION = 0.01
-
-
-def vagueness(tracks: int) -> float:
-    """The share of a line's size in which so few cannot tell two ways from noise."""
-    return 4 / tracks**2
+_VAGUENESS = 4.0  # over the square of the number of tracks
 
 
 def moved(
@@ -48,7 +44,8 @@ def moved(
     chosen, came_from = np.empty(len(kept), np.int64), np.empty(votes.shape, np.int64)
     _choose_votes(votes, np.zeros((2, votes.shape[1])), came_from, chosen)
     central = votes[np.arange(len(kept)), chosen]
-    vague = size * vagueness(votes.shape[1])
+    # A few tracks cannot tell two ways from one way and their own noise.
+    vague = size * _VAGUENESS / votes.shape[1] ** 2
     limits = (0, _STRICT_MEAN * size) if is_strict else (vague, _WIDEST_MEAN * size)
     line = _mean_near(central, carried, weights, 0.5, limits)
     if not is_strict and _is_in_a_valley(

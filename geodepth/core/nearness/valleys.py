@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import bdtr
 
 _QUANTILES = np.linspace(0, 1, 17)  # of each heap; windows run between these
-_VALLEYS_TRIED = 6
+_VALLEYS_TRIED, _FITTING_ROUNDS = 6, 8
 
 
 def valley_evidence(low: np.ndarray, high: np.ndarray, resolution: float) -> float:
@@ -35,3 +35,27 @@ def valley_evidence(low: np.ndarray, high: np.ndarray, resolution: float) -> flo
         sides = evidence[end <= start[valley]], evidence[start >= end[valley]]
         best = max(best, min(side.max(initial=0) for side in sides))
     return best
+
+
+def mixture_evidence(low: np.ndarray, high: np.ndarray, resolution: float) -> float:
+    """By how much two bell curves raise the log-likelihood over one.
+
+    A valley that is searched for turns up by chance now and then, even in one bell.
+    This looks at the whole shape instead.
+    """
+    values = np.concatenate([low, high])
+    least_variance = (resolution / 4) ** 2
+
+    def densities(shares: np.ndarray) -> np.ndarray:
+        weight = shares.sum(axis=1, keepdims=True) + 1e-9
+        squares = (values - shares @ values[:, None] / weight) ** 2
+        variance = (shares * squares).sum(axis=1, keepdims=True) / weight
+        variance = np.maximum(variance, least_variance)
+        return weight / np.sqrt(variance) * np.exp(-squares / variance / 2) + 1e-300
+
+    shares = np.repeat(np.eye(2), [len(low), len(high)], axis=1)
+    for _ in range(_FITTING_ROUNDS):
+        two = densities(shares)
+        shares = two / two.sum(axis=0)
+    one = densities(np.ones((1, len(values))))
+    return float(np.log(two.sum(axis=0)).sum() - np.log(one).sum())

@@ -26,17 +26,17 @@ _TYPES = {"b": "bool", "i": "int", "u": "int", "f": "double"}
 
 def write_kml(frame: GeoDataFrame, path: Path, layer: str) -> None:
     root, document = _new_document(layer)
-    _add_layer(document, document, frame, layer, "columns")
+    _add_layer(document, frame, layer, "columns")
     _save(root, path)
 
 
 def write_kml_folders(frames: dict[str, GeoDataFrame], path: Path) -> None:
     root, document = _new_document(path.stem)
-    folders = [Element("Folder") for _ in frames]
-    for at, (folder, (name, frame)) in enumerate(zip(folders, frames.items())):
+    for at, (name, frame) in enumerate(frames.items()):
+        # Shown as a folder; but in a KMZ, GDAL finds only a Document's own schema.
+        folder = SubElement(document, "Document")
         _add_text(folder, "name", name)
-        _add_layer(document, folder, frame, name, f"columns{at}")
-    document.extend(folders)  # after the schemas
+        _add_layer(folder, frame, name, f"columns{at}")
     _save(root, path)
 
 
@@ -49,7 +49,7 @@ def _new_document(name: str) -> tuple[Element, Element]:
 
 
 def _add_layer(
-    document: Element, parent: Element, frame: GeoDataFrame, name: str, schema_id: str
+    document: Element, frame: GeoDataFrame, name: str, schema_id: str
 ) -> None:
     table = frame.drop(columns=frame.active_geometry_name)
     fields = [name + "_" * is_built_in(name) for name in table]
@@ -64,7 +64,7 @@ def _add_layer(
         track_labels(frame), _shades(frame), frame.geometry, rows
     ):
         cells = [(n, f, v) for n, f, v in zip(table, fields, row) if not pd.isna(v)]
-        _add_placemark(parent, label, shade, schema_id, cells, shape)
+        _add_placemark(document, label, shade, schema_id, cells, shape)
 
 
 def _save(root: Element, path: Path) -> None:
