@@ -118,11 +118,13 @@ def _predictions(
         task(_column, p, name=label) for p in reference.partitions
     )
     codes, names = label_codes(pd.concat(columns))
-    codes = np.split(codes, np.cumsum([len(column) for column in columns]))
+    by_partition = np.split(codes, np.cumsum([len(column) for column in columns]))
     values = {}
     for key in planes:
         theirs = _Sketches(reference, key, scheduler)
-        labels = np.concatenate([codes[at][o.rows] for at, o in reference.pieces(key)])
+        labels = np.concatenate(
+            [by_partition[at][o.rows] for at, o in reference.pieces(key)]
+        )
         chosen = np.arange(len(labels))
         if not isinstance(options.reference, Frame):
             chosen = _even_sample(theirs.signatures(), labels)

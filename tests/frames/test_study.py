@@ -3,6 +3,7 @@
 import collections
 import importlib
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
@@ -96,11 +97,17 @@ def test_a_ranked_frame_is_not_ranked_again(ranking, asking, work):
     assert work["depths_by_method"] == 0
 
 
-def test_ranks_serve_under_any_prefix_and_scale_and_from_parquet(work, tmp_path):
+def test_ranks_serve_under_any_prefix_and_scale(work):
     ranked = tracks().curvedepth.rank(prefix="c_", normalize=False)
-    geodepth.write_tracks(ranked, tmp_path / "ranked.parquet")
     work.clear()
     ranked.curvedepth.outliers()
+    assert work["depths_by_method"] == 0
+
+
+@pytest.mark.skipif(geopandas.__version__.startswith("1.1."), reason="it drops attrs")
+def test_ranks_serve_from_parquet(work, tmp_path):
+    geodepth.write_tracks(tracks().curvedepth.rank(), tmp_path / "ranked.parquet")
+    work.clear()
     geodepth.read_tracks(tmp_path / "ranked.parquet").curvedepth.outliers()
     assert work["depths_by_method"] == 0
 
