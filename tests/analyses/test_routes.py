@@ -180,3 +180,12 @@ def test_blank_text_is_no_label_and_a_lone_track_may_be_a_route():
         "east"
     ] * 4 + ["north"]
     assert known.curvedepth.routes(min_tracks=1).route_no.tolist() == [1, 1, 1, 1, 2]
+
+
+def test_home_ranges_can_be_told_apart():
+    animal = np.arange(24) % 2
+    weeks = frame(
+        home_range(24, 300) / 2 + 9000.0 * animal[:, None, None], animal=animal
+    )
+    found = weeks[:4].curvedepth.classify(weeks[4:], "animal")
+    assert found.predicted.tolist() == [0, 1, 0, 1]

@@ -1,6 +1,6 @@
 """How well routes, classes, outliers and median lines match labels, and at what cost.
 
-python -m tests.benchmarks.routes [FOLDER]
+python -m tests.benchmarks.routes [FOLDER [--quick]]
 
 The folder holds the labelled sets that docs/routes.md names, as GeoParquet. The
 yardsticks need scikit-learn.
@@ -181,7 +181,8 @@ def main():
         median_lines(folder)
     routes_and_classes(sets)
     simulations()
-    growth()
+    if "--quick" not in sys.argv:
+        growth()
 
 
 if __name__ == "__main__":

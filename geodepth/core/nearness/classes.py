@@ -8,7 +8,8 @@ from geodepth.core.nearness.voting import Known, vote
 from geodepth.parallel.runner import Runner
 
 _BACK_WEIGHT = 0.1  # where tracks end tells more of such labels than of routes
-_USUAL_GAPS = 3.0
+_USUAL_GAPS = 4.0
+_AIMLESS_LEEWAY = 1.0  # a home range is no route, but may well have a label
 _LEAST_REACH = 0.1  # of the size of a label's tracks
 _MOST_MEASURED = 100
 
@@ -34,7 +35,9 @@ def learn_classes(
         usual = np.quantile(gaps[np.isfinite(gaps)], 0.9) if gaps.min() < np.inf else 0
         size = np.median(sizes_of(sketches[some]))
         reach[label] = max(_USUAL_GAPS * usual, _LEAST_REACH * size)
-    return Known(index, labels, reach, _BACK_WEIGHT, skips_itself=False)
+    return Known(
+        index, labels, reach, _BACK_WEIGHT, _AIMLESS_LEEWAY, skips_itself=False
+    )
 
 
 def predict(

@@ -23,6 +23,7 @@ _SAMPLE, _ROUNDS = 2000, 4
 _FAR = 3.0  # reaches; a bundle's own fringe stays within this
 # The lengths below are shares of a flow's size.
 _TIGHT = 0.1
+_LAPS = 0.05  # wanderers must fit as tightly as laps do, or any home range is a route
 _RUNS_ON = 0.035  # the distance back from a track that is a sixth longer
 _LEAST_REACH, _SLACK = 0.05, 0.01
 _USUAL_GAPS = 2.5  # a route reaches this many times as far as its tracks lie apart
@@ -98,7 +99,7 @@ def _learn(
     for flow in sorted(flows, key=lambda flow: -flow.size):
         if len(flow.members) >= min(fewest, 2) and flow.size > 0:
             route = _measure(flow, whole[flow.members], directed, runner)
-            is_a_way = route.spread <= np.median(leeways_of(route.sketches))
+            is_a_way = route.spread <= np.median(leeways_of(route.sketches, _LAPS))
             if is_a_way and not any(
                 _is_part_of(route, other, directed, runner) for other in routes
             ):
@@ -116,7 +117,7 @@ def _known(routes: "list[_Route]", options: RouteOptions) -> Known:
     reach = np.array([route.reach for route in routes])
     index = build_index(np.concatenate(cores), options.directed)
     return Known(
-        index, labels, reach, _BACK_WEIGHT, skips_itself=options.min_tracks > 1
+        index, labels, reach, _BACK_WEIGHT, _LAPS, skips_itself=options.min_tracks > 1
     )
 
 

@@ -9,7 +9,7 @@ from geodepth.core.jit import entry, greater, inlined
 
 POINTS = 32
 # As shares of a track's size. Its own reverse lies at 0.29.
-_LEEWAY, _TIGHT_LEEWAY, _AIMLESS = 0.25, 0.05, 3.0
+_LEEWAY, _AIMLESS = 0.25, 3.0
 _JITTER = 0.01  # of a track's reach; smaller moves add no length
 
 
@@ -26,15 +26,14 @@ def sizes_of(sketches: np.ndarray) -> np.ndarray:
     return np.sqrt(12 * sketches.var(axis=-2).sum(axis=-1))
 
 
-def leeways_of(sketches: np.ndarray) -> np.ndarray:
+def leeways_of(sketches: np.ndarray, if_aimless: float) -> np.ndarray:
     """The farthest that each can lie from a way and still be said to go that way.
 
-    A track that wanders about lies near anything in its range, so it must fit tightly,
-    as laps of a circuit do.
+    A track that wanders about has no way of its own. It gets that share of its size.
     """
     sizes = sizes_of(sketches)
     lengths = np.linalg.norm(np.diff(sketches, axis=-2), axis=-1).sum(axis=-1)
-    return sizes * np.where(lengths > _AIMLESS * sizes, _TIGHT_LEEWAY, _LEEWAY)
+    return sizes * np.where(lengths > _AIMLESS * sizes, if_aimless, _LEEWAY)
 
 
 def signatures_of(sketches: np.ndarray) -> np.ndarray:

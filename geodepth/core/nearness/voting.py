@@ -21,6 +21,7 @@ class Known(NamedTuple):
     labels: np.ndarray
     reach: np.ndarray  # for each label: farther than this is unlike it
     back_weight: float
+    aimless_leeway: float  # see `leeways_of`
     skips_itself: bool  # a query that is one of these gets no vote of its own
 
 
@@ -52,6 +53,6 @@ def _vote(known: Known, queries: np.ndarray) -> Votes:
     totals = np.einsum("ijk,ik->ij", labels[:, :, None] == labels[:, None, :], weights)
     best = np.where(weights > 0, totals, 0).argmax(axis=1)
     label, share = labels[rows, best], totals[rows, best] / weights.sum(axis=1)
-    reach = np.minimum(known.reach[label], leeways_of(queries))
+    reach = np.minimum(known.reach[label], leeways_of(queries, known.aimless_leeway))
     remoteness = (found.onward[rows, best]) / np.maximum(reach, 1e-100)
     return Votes(label, np.minimum(share, 1), remoteness)
