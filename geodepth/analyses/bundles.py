@@ -10,7 +10,7 @@ from geodepth.options import EITHER_WAY
 
 # A route with fewer tracks than both of these is rare.
 _ENOUGH_TRACKS, _ENOUGH_SHARE = 10, 0.1  # the share is of the busiest route's
-_FAR_BUSIER = 6
+_THIN, _FAR_BUSIER = 20, 6
 
 
 class Bundles(NamedTuple):
@@ -48,8 +48,8 @@ def bundles_of(study: Study) -> Bundles:
 def _usual_routes(route: np.ndarray, sketches: np.ndarray) -> list[np.ndarray]:
     """The members of each route that may say what is usual.
 
-    A few odd tracks can be alike. So rare routes count only in a mixture, and none
-    counts that is just a far busier one, shifted.
+    A few odd tracks can be alike. So rare routes count only in a mixture, and no
+    thin one counts that is just a far busier one, shifted.
     """
     from geodepth.core.nearness.centres import centres_of, is_a_shift  # loads numba
 
@@ -62,6 +62,6 @@ def _usual_routes(route: np.ndarray, sketches: np.ndarray) -> list[np.ndarray]:
 
     def is_shifted(own: int) -> bool:
         is_busier = ~is_rare if is_rare[own] else traffic > _FAR_BUSIER * traffic[own]
-        return is_a_shift(centres[own], centres[is_busier])
+        return traffic[own] < _THIN and is_a_shift(centres[own], centres[is_busier])
 
     return [own for at, own in enumerate(members) if not is_shifted(at)]

@@ -64,3 +64,12 @@ def test_stopping_early_or_going_back_is_not_odd():
     for row, keep in zip(usual, [slice(8), slice(15, None), slice(None, None, -1)] * 5):
         changed[row] = lines[row][keep]
     assert not frame(changed).curvedepth.outliers().is_outlier[usual].any()
+
+
+@pytest.mark.parametrize(("count", "is_odd"), [(4, True), (25, False)])
+def test_a_few_tracks_beside_a_bundle_are_odd_but_a_route_is_not(count, is_odd):
+    beside = bundle(count, 20, 1) * (1, 0.3) + (0, 2)
+    flags = (
+        frame([*bundle(200, 20) * (1, 0.3), *beside]).curvedepth.outliers().is_outlier
+    )
+    assert flags[200:].mean() == pytest.approx(is_odd, abs=0.1)
