@@ -72,4 +72,4 @@ def test_a_few_tracks_beside_a_bundle_are_odd_but_a_route_is_not(count, is_odd):
     flags = (
         frame([*bundle(200, 20) * (1, 0.3), *beside]).curvedepth.outliers().is_outlier
     )
-    assert flags[200:].mean() == pytest.approx(is_odd, abs=0.1)
+    assert flags[200:].mean() == pytest.approx(float(is_odd), abs=0.1)
