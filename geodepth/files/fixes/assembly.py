@@ -182,8 +182,8 @@ def _with_text_ids(fixes: Fixes, ids: list[Any], settings: Settings) -> Fixes:
     ] and fixes.times is not None:
         # Transponders send the callsign only now and then.
         in_order = columns.iloc[np.argsort(fixes.times, kind="stable")]
-        filled = in_order.groupby(ids[0])[ids[1]].ffill()
-        columns[ids[1]] = filled.groupby(in_order[ids[0]]).bfill()
+        filled = in_order.groupby(ids[0], observed=True)[ids[1]].ffill()
+        columns[ids[1]] = filled.groupby(in_order[ids[0]], observed=True).bfill()
     fixes = fixes._replace(columns=columns)
     if not ids:
         return fixes
