@@ -42,6 +42,7 @@ DEPTH = (
 ROUTES = ("directed", "min_tracks", "detail")
 OWN = ("threshold", "levels", "fraction", "label", "directed")  # of single commands
 _COMMANDS = {
+    "inspect": "show how files are read, and the flags that would repeat it",
     "rank": "add depth, rank and median columns",
     "routes": "find the routes, each with its typical track, outliers and corridor",
     "classify": "give tracks the labels of the known ones that they follow",
@@ -71,11 +72,13 @@ def build_parser() -> argparse.ArgumentParser:
             name,
             help=purpose,
             description=purpose.capitalize() + ".",
-            usage="%(prog)s INPUT [INPUT ...] [-o OUTPUT] [options]",
+            usage="%(prog)s INPUT [INPUT ...] [options]",
             allow_abbrev=False,
         )
         _add_files(command.add_argument, name)
         _add_reading(command.add_argument_group("reading").add_argument)
+        if name == "inspect":
+            continue
         if name in ("routes", "classify"):
             _add_routes(command.add_argument_group("routes").add_argument, name)
         _add_running(command.add_argument_group("computing").add_argument, name)
@@ -92,7 +95,13 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
         type=Path,
         help=".gpkg .geojson .shp .fgb .parquet .kml .kmz .gpx or .csv",
     )
-    add("--plot", type=Path, metavar="FILE", help="a picture: .png .svg .pdf or .html")
+    if command != "inspect":
+        add(
+            "--plot",
+            type=Path,
+            metavar="FILE",
+            help="a picture: .png .svg .pdf or .html",
+        )
     add("--overwrite", action="store_true", help="replace files that exist")
     if command == "rank":
         add("--kind", choices=KINDS, help="of the picture (default: depth)")
@@ -121,7 +130,7 @@ def _add_reading(add: Callable[..., Any]) -> None:
         "--id",
         action="append",
         metavar="COLUMN",
-        help="names the track; may be repeated",
+        help="names the track: a column, or its number from 0; may be repeated",
     )
     add(
         "--time", action="append", metavar="COLUMN", help="the time; or date, then time"
@@ -230,7 +239,7 @@ def given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, An
     return keywords
 
 
-def as_flag(option: Option) -> str:
+def as_flag(option: Option, quote: Callable[[Any], str] = literal) -> str:
     """An option that a message names, as it would be typed here."""
     name, value = (option.flag or option.name).replace("_", "-"), option.value
     if value is ... or value is True:
@@ -238,4 +247,4 @@ def as_flag(option: Option) -> str:
     if value is False:
         return f"--no-{name}"
     values = value if isinstance(value, list) else [value]
-    return " ".join(f"--{name} {literal(one)}" for one in values or [""])
+    return " ".join(f"--{name} {quote(one)}" for one in values or [""])

@@ -3,9 +3,10 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from geodepth.analyses.field import COARSE_TOL
-from geodepth.cli import report
+from geodepth.cli import reading_report, report
 from geodepth.cli.arguments import DEPTH, OWN, READING, ROUTES, given
 from geodepth.cli.pictures import check_picture, save_picture
 from geodepth.cli.results import COMMANDS, EXTRA_LAYERS, Result
@@ -28,6 +29,8 @@ _PICTURES = {
 def run(arguments: Namespace) -> None:
     options, reading = given(arguments, DEPTH), given(arguments, READING)
     command, output = arguments.command, arguments.output
+    if command == "inspect":
+        return _inspect(arguments, reading)
     Options(**options)
     wanted = RouteOptions(**given(arguments, ROUTES)) if command == "routes" else None
     if getattr(arguments, "scheduler", None):
@@ -50,12 +53,22 @@ def run(arguments: Namespace) -> None:
         study.runner.end_progress()
         written = _write(result, output) if output else []
         report.show([f"Tracks      {len(tracks):,}", *result.lines])
+        report.show(["", *reading_report.in_brief(tracks)])
         if arguments.plot:
             if kind == "contours" and "tol" not in options:
                 study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
             save_picture(study, arguments.plot, kind, own, result.table)
             written.append(arguments.plot)
     report.show(f"Wrote {path}" for path in written)
+
+
+def _inspect(arguments: Namespace, reading: dict[str, Any]) -> None:
+    _check_targets(arguments, "depth")
+    tracks = read_tracks(arguments.input, **reading)
+    report.show(reading_report.in_full(tracks, reading))
+    if arguments.output:
+        write_tracks(tracks, arguments.output)
+        report.show([f"Wrote {arguments.output}"])
 
 
 def _check_targets(arguments: Namespace, kind: str) -> None:
@@ -66,7 +79,7 @@ def _check_targets(arguments: Namespace, kind: str) -> None:
             _spare_the_input(
                 path, [*arguments.input, getattr(arguments, "reference", None) or ""]
             )
-    if arguments.plot:
+    if getattr(arguments, "plot", None):
         check_picture(arguments.plot, kind, arguments.overwrite)
     elif getattr(arguments, "kind", None):
         raise InputError("--kind says what --plot FILE draws. Give both.")

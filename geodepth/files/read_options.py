@@ -1,7 +1,7 @@
-"""The options of one read, and the account of what it left out."""
+"""The options of one read."""
 
 import codecs
-from collections import Counter
+import copy
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -9,37 +9,21 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from geodepth.errors import InputError, InputTypeError, Option, Phrase, warn
+from geodepth.errors import InputError, InputTypeError, Option
+from geodepth.files.report import Report
 from geodepth.frames.crs import looks_like_degrees, parse_crs
 from geodepth.options import check_number
 
 PLANAR = "planar"
 NOT_TRACKS = "It holds no lines and no points. Polygons open with geopandas.read_file."
+OTHER_FORMATS = (
+    "For a format that geodepth does not read, load the fixes into a pandas table and "
+    "pass that to geodepth.tracks_from_points."
+)
 
 
 class NoTracksError(InputError):
     """A sound file that holds something else. In a folder it is passed over."""
-
-
-@dataclass
-class Report:
-    """Collects what a read dropped or assumed, for one warning at its end."""
-
-    dropped: Counter[str] = field(default_factory=Counter)
-    remarks: list[tuple[Phrase, ...]] = field(default_factory=list)
-
-    def remark(self, *parts: Phrase) -> None:
-        if parts not in self.remarks:
-            self.remarks.append(parts)
-
-    def warn(self) -> None:
-        counts = [
-            f"{what} ({count:,})" for what, count in self.dropped.items() if count
-        ]
-        dropped = [(f"Dropped {', '.join(counts)}.",)] if counts else []
-        parts = [part for one in (*dropped, *self.remarks) for part in (" ", *one)]
-        if parts:
-            warn(*parts[1:])
 
 
 @dataclass
@@ -59,8 +43,7 @@ class Settings:
     report: Report = field(default_factory=Report)
 
     def __post_init__(self) -> None:
-        if self.id is not None:
-            self.id = list(self.id) if isinstance(self.id, list | tuple) else [self.id]
+        self.id, self.time = _as_list(self.id), _as_list(self.time)
         if (self.x is None) != (self.y is None):
             raise InputError("Give ", Option("x"), " and ", Option("y"), " together.")
         if self.crs is not None and not self.is_planar:
@@ -86,6 +69,16 @@ class Settings:
         return isinstance(self.crs, str) and self.crs == PLANAR
 
     @property
+    def is_geographic(self) -> bool:
+        return self.crs is not None and not self.is_planar and self.crs.is_geographic
+
+    def for_trial(self) -> "Settings":
+        """A copy with a report of its own, which may be thrown away."""
+        other = copy.copy(self)
+        other.report = Report()
+        return other
+
+    @property
     def needs_times(self) -> bool:
         return self.max_gap is not None or self.max_speed is not None
 
@@ -107,6 +100,12 @@ class Settings:
                 " relabelled its coordinates without converting them.",
             )
         return crs
+
+
+def _as_list(names: Any) -> list[Any] | None:
+    if names is None:
+        return None
+    return list(names) if isinstance(names, list | tuple) else [names]
 
 
 def _duration(value: Any) -> pd.Timedelta:

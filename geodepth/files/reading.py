@@ -12,17 +12,19 @@ from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.files.fixes.assembly import assemble, index_as_columns
-from geodepth.files.fixes.column_roles import (
+from geodepth.files.fixes.names import (
+    NoSuchColumnError,
     by_plain_name,
-    find_position,
-    find_time,
+    is_id_name,
     plain,
 )
+from geodepth.files.fixes.position_columns import find_position
 from geodepth.files.fixes.positions import SEGMENT
-from geodepth.files.fixes.track_ids import is_id_name
+from geodepth.files.fixes.time_columns import propose_times, time_kinds
 from geodepth.files.formats.opening import Source, blaming, open_path
 from geodepth.files.quiet import quietly
-from geodepth.files.read_options import Settings
+from geodepth.files.read_options import NoTracksError, Settings
+from geodepth.files.side_tables import Part, without_side_tables
 from geodepth.files.whole_lines import finish_lines, holds_tracks
 
 PathLike = str | os.PathLike[str]
@@ -87,14 +89,17 @@ def read_tracks(
     )
     with quietly():
         sources = _open_all(_paths(path), settings)
-        alike: dict[Any, list[Source]] = {}
-        for source in sources:
-            with blaming(source.name):
-                alike.setdefault(_layout(source.table, settings), []).append(source)
-        tracks = _stacked(
-            [_tracks_of(group, len(sources) > 1, settings) for group in alike.values()]
+        parts = without_side_tables(_parts_of(sources, settings), settings.report)
+        for part in parts:
+            part.report.chosen["files"] = len(part.names)
+            part.report.chosen["file"] = Path(part.names[0]).name
+            settings.report.include(part.report, f"{_title(part.names)}: ")
+        tracks = (
+            parts[0].tracks
+            if settings.report.questions
+            else _stacked([p.tracks for p in parts])
         )
-    settings.report.warn()
+    settings.report.close(tracks)
     return tracks
 
 
@@ -109,7 +114,7 @@ def _open_all(paths: list[Path], settings: Settings) -> list[Source]:
         for path, source in found
     ]
     stems = Counter(Path(source.name).stem for source in sources)
-    for name, table in sources:
+    for name, table, _ in sources:
         if SEGMENT in table:
             label = stem if stems[stem := Path(name).stem] == 1 else name
             table["track_id"] = f"{label}/" + table["track_id"]
@@ -134,39 +139,77 @@ def _paths(path: Any) -> list[Path]:
     return list(dict.fromkeys(Path(one).expanduser() for one in many))
 
 
-def _layout(table: pd.DataFrame, settings: Settings) -> tuple[Any, ...]:
+def _parts_of(sources: list[Source], settings: Settings) -> list[Part]:
     """Tables with one layout are read as one, so that a track may span files."""
-    crs = table.crs if isinstance(table, GeoDataFrame) else None
-    if holds_tracks(table):
-        return "lines", crs
-    position = (
-        None if isinstance(table, GeoDataFrame) else find_position(table, settings)
-    )
-    used = () if position is None else position.columns
-    times = (
-        () if position and position.kind == "segments" else find_time(table, settings)
-    )
+    alike: dict[Any, list[Source]] = {}
+    layouts: dict[Any, Any] = {}
+    for source in sources:
+        table = source.table
+        with blaming(source.name):
+            kind = (
+                getattr(table, "crs", None)
+                if isinstance(table, GeoDataFrame)
+                else None,
+                holds_tracks(table),
+            )
+        if (columns := tuple(table)) not in layouts and len(sources) > 1:
+            layouts[columns] = _layout(table, settings)
+        alike.setdefault((kind, None if kind[1] else layouts.get(columns)), []).append(
+            source
+        )
+
+    parts, passed_over = [], []
+    for group in alike.values():
+        try:
+            parts.append(_part_of(group, len(sources) > 1, settings.for_trial()))
+        except (NoTracksError, NoSuchColumnError) as error:
+            if any(source.is_asked_for for source in group):
+                raise
+            passed_over += [(source.name, error) for source in group]
+    if not parts:
+        raise passed_over[0][1]
+    for name, why in passed_over:
+        settings.report.skip(name, why)
+    return parts
+
+
+def _layout(table: pd.DataFrame, settings: Settings) -> tuple[Any, ...]:
+    """The names of the columns that are likely to get a role."""
+    table = index_as_columns(table)
+    if isinstance(table, GeoDataFrame):
+        table, used = pd.DataFrame(table.drop(columns=table.active_geometry_name)), ()
+    else:
+        position = find_position(table, settings)
+        used = position.columns if position else ()
+    times = [one.columns for one in propose_times(table, time_kinds(table))[:1]]
     ids = sorted(plain(name) for name in table if is_id_name(name))
-    return crs, *map(plain, (*used, *times)), *ids
+    return *map(
+        plain, (*used, *(times[0] if times and settings.time is None else ()))
+    ), *ids
 
 
-def _tracks_of(
-    sources: list[Source], name_files: bool, settings: Settings
-) -> GeoDataFrame:
+def _title(names: list[str]) -> str:
+    return names[0] + " and others" * (len(names) > 1)
+
+
+def _part_of(sources: list[Source], name_files: bool, settings: Settings) -> Part:
     names = [source.name for source in sources]
     tables = [source.table for source in sources]
     files = np.repeat(
         np.arange(len(tables), dtype=np.min_scalar_type(-len(tables))),
         [len(table) for table in tables],
     )
-    with blaming(names[0] + " and others" * (len(names) > 1)):
-        if not holds_tracks(tables[0]):
+    with blaming(_title(names)):
+        if holds_tracks(tables[0]):
+            table = _stacked(tables)
+            if name_files and "file" not in table:
+                table.insert(0, "file", np.array(names, dtype=object)[files])
+            tracks = finish_lines(table, settings)
+        else:
             table = _stacked([index_as_columns(table) for table in tables])
-            return assemble(table, files, names if name_files else [], settings)
-        table = _stacked(tables)
-        if name_files and "file" not in table:
-            table.insert(0, "file", np.array(names, dtype=object)[files])
-        return finish_lines(table, settings)
+            tracks = assemble(table, files, names if name_files else [], settings)
+    is_asked_for = any(source.is_asked_for for source in sources)
+    return Part(names, table, tracks, settings.report, is_asked_for)
 
 
 def _stacked(tables: list[Any]) -> Any:

@@ -8,11 +8,11 @@ import shapely
 from geopandas import GeoDataFrame
 from geopandas.array import from_shapely
 
-from geodepth.errors import InputError, Option
-from geodepth.files.fixes.assembly import constant_columns, track_codes
-from geodepth.files.fixes.cell_values import as_text, is_text, ordinary_text
-from geodepth.files.fixes.column_roles import named
-from geodepth.files.fixes.positions import check_degrees
+from geodepth.errors import Option
+from geodepth.files.fixes.cell_values import id_codes, is_text, ordinary_text
+from geodepth.files.fixes.names import named
+from geodepth.files.fixes.positions import are_degrees_sound
+from geodepth.files.fixes.track_columns import constant_columns, track_codes
 from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
 
 ROW_LABEL = "gd_index"  # where `write_tracks` keeps an index that has no name
@@ -37,7 +37,7 @@ def _is_scored(table: pd.DataFrame) -> bool:
 
 def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
     if settings.needs_times:
-        raise InputError(
+        raise NoTracksError(
             Option("max_gap"),
             " and ",
             Option("max_speed"),
@@ -45,7 +45,15 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             "read the fixes.",
         )
     table = table.set_crs(settings.relabel(table), allow_override=True)
-    check_degrees(np.reshape(table.total_bounds, (2, 2)), table.crs)
+    are_degrees_sound(np.reshape(table.total_bounds, (2, 2)), table.crs, settings)
+    ids = [named(table.columns, name, "id") for name in settings.id or ()]
+    crs = table.crs and table.crs.to_string()
+    settings.report.chosen |= {
+        "rows": len(table),
+        "rows_are": "lines",
+        "id": ids,
+        "crs": crs,
+    }
     if not _is_scored(table):
         is_other = np.isin(shapely.get_dimensions(table.geometry.array), (0, 2))
         settings.report.dropped["points or polygons among lines"] += int(is_other.sum())
@@ -54,8 +62,8 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             settings.report.remark(
                 f"Rows with no geometry that can be read: {missing:,}."
             )
-    if settings.id:
-        table = _merged(table, [named(table.columns, n, "id") for n in settings.id])
+    if ids:
+        table = _merged(table, ids)
 
     shapes = np.array(table.geometry.array)
     is_single = shapely.get_num_geometries(shapes) == 1
@@ -68,7 +76,9 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
 
 def _merged(table: GeoDataFrame, ids: list[str]) -> GeoDataFrame:
     """Make the lines that share an id the parts of one track."""
-    keys = table[ids].apply(as_text)
+    keys = pd.DataFrame(
+        {n: pd.Categorical.from_codes(*id_codes(table[n])) for n in ids}
+    )
     if not keys.duplicated().any():
         return table
     track = track_codes(keys)

@@ -1,6 +1,7 @@
 """The command."""
 
 import io
+import shlex
 import sys
 
 import geopandas
@@ -9,7 +10,15 @@ import shapely
 
 import geodepth
 from geodepth.cli import commands, main
-from tests.shapes import FIVE_PARALLEL, SAMPLES, assert_close, frame, parallel_tracks
+from tests.files.clean_table import fleet
+from tests.shapes import (
+    FIVE_PARALLEL,
+    ROOT,
+    SAMPLES,
+    assert_close,
+    frame,
+    parallel_tracks,
+)
 
 FLIGHTS = str(SAMPLES / "flights.csv")
 
@@ -207,3 +216,34 @@ def test_a_missing_crs_is_mended_by_a_flag(tmp_path, capsys):
         main(["rank", str(tmp_path / "a.parquet"), "-o", str(tmp_path / "a.kml")]) == 1
     )
     assert "Name it with --crs" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "seabird_upload_dategmt.csv",
+        "catlog_single.csv",
+        "cf_trajectory.nc",
+        "two_studies",
+    ],
+)
+def test_inspect_gives_flags_that_repeat_the_reading(name, capsys):
+    path = str(ROOT / "tests" / "data" / "cases" / name)
+    assert main(["inspect", path]) == 0
+    printed = capsys.readouterr().out
+    [flags] = [line[12:] for line in printed.splitlines() if line.startswith("Flags")]
+    assert all(flag in flags for flag in ("--id", "--time", "--x", "--y"))
+    assert main(["inspect", path, *shlex.split(flags)]) == 0
+    assert capsys.readouterr().out == printed
+
+
+@pytest.mark.filterwarnings("ignore::geodepth.GeoDepthWarning")
+def test_every_command_says_how_it_read(tmp_path, capsys):
+    table = fleet()
+    table.loc[5, "lat"] = None
+    table.to_csv(tmp_path / "a.csv", index=False)
+    assert main(["outliers", str(tmp_path / "a.csv")]) == 0
+    assert capsys.readouterr().out.splitlines()[-2:] == [
+        "Read        36 fixes; id track_id; time time; position lon + lat",
+        "Left out    rows without a position (1)",
+    ]

@@ -1,5 +1,6 @@
 """A small table of fixes, and the tracks that it stands for."""
 
+import numpy as np
 import pandas as pd
 
 ROWS = [
@@ -45,3 +46,16 @@ SUFFIXES = [
     ".csv",
 ]
 NAMES = ["007", "=1+1", "<b>x</b> & Zoë", "NA", "'@quoted", "2020-01-01"]
+
+
+def fleet(count=3, size=12, minutes=1):
+    """Ships that sail side by side at one time, each far from the next."""
+    ship, step = np.divmod(np.arange(count * size), size)
+    return pd.DataFrame(
+        {
+            "track_id": [f"s{number}" for number in ship],
+            "time": pd.Timestamp("2024-03-01") + pd.to_timedelta(step * minutes, "min"),
+            "lon": 10 + step / 200,
+            "lat": 10 + ship / 10 + np.sin(step) / 1000,
+        }
+    ).round({"lon": 6, "lat": 6})

@@ -1,4 +1,4 @@
-"""Put fixes in order of travel, and find the repeated, the wild and the pauses."""
+"""Put fixes in order of travel, and drop the repeated, the failed and the wild."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,10 +6,75 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geodepth.errors import Option
 from geodepth.files.fixes.positions import Fixes
+from geodepth.files.read_options import Settings
 from geodepth.frames.crs import degrees_on_datum, is_lonlat, transform
 
+_NO_FIX = (0, 999, 9_999, 99_999, 999_999)
 _SECOND = np.timedelta64(1, "s")
+
+
+def cleaned(
+    fixes: Fixes, track: np.ndarray, settings: Settings
+) -> tuple[Fixes, np.ndarray]:
+    """In order of travel."""
+    is_dated = fixes.times is not None and fixes.times.dtype.kind == "M"
+    if settings.needs_times and not is_dated and not settings.report.questions:
+        settings.report.ask(
+            Option("max_gap"),
+            " and ",
+            Option("max_speed"),
+            " need dates and times. Name their column with ",
+            Option("time"),
+            ".",
+        )
+    order = travel_order(fixes, track)
+    if (np.diff(order) < 0).any():
+        fixes, track = fixes.take(order), track[order]
+
+    def drop(unwanted: np.ndarray, cause: str | None) -> None:
+        nonlocal fixes, track
+        if unwanted.any():
+            fixes, track = fixes.take(np.flatnonzero(~unwanted)), track[~unwanted]
+            settings.report.dropped.update(
+                {cause: int(unwanted.sum())} if cause else {}
+            )
+
+    # The ends that segments share are no fault of the file.
+    if settings.report.chosen["rows_are"] == "segments":
+        drop(repeats(fixes, track, True), None)
+    elif fixes.times is not None:
+        drop(repeats(fixes, track, False), "repeated fixes")
+    drop(failed_fixes(fixes, track), "failed fixes")
+    if settings.max_speed is not None and fixes.times is not None and is_dated:
+        drop(
+            wild_fixes(fixes, fixes.times, track, settings.max_speed),
+            "fixes beyond max_speed",
+        )
+    return fixes, track
+
+
+def failed_fixes(fixes: Fixes, track: np.ndarray) -> np.ndarray:
+    """Which are at 0, 0 or at all nines, and far from the true fixes beside them."""
+    x, y = fixes.xy[:, 0], fixes.xy[:, 1]
+    failed = (x == y) & (fixes.crs is not None)
+    failed[failed] = np.isin(abs(x[failed]), _NO_FIX)
+    if not failed.any() or (~failed).sum() < 3:
+        return failed & ~failed
+    suspects, true = np.flatnonzero(failed), np.flatnonzero(~failed)
+    steps = np.hypot(np.diff(x[true]), np.diff(y[true]))[np.diff(track[true]) == 0]
+    reach = 5 * np.quantile(steps, 0.9) if len(steps) else np.inf
+    after = np.searchsorted(true, suspects)
+    sides = true[np.clip([after - 1, after], 0, len(true) - 1)]
+    apart = np.hypot(x[sides] - x[suspects], y[sides] - y[suspects])
+    is_own = track[sides] == track[suspects]
+    # A track of nothing else is held against the fixes of all.
+    for row in np.flatnonzero(~is_own.any(axis=0))[:1]:
+        nearest = np.hypot(x[true] - x[suspects[row]], y[true] - y[suspects[row]]).min()
+        apart[:, ~is_own.any(axis=0)], is_own[:, ~is_own.any(axis=0)] = nearest, True
+    failed[suspects] = np.where(is_own, apart, np.inf).min(axis=0) > reach
+    return failed
 
 
 def travel_order(fixes: Fixes, track: np.ndarray) -> np.ndarray:
@@ -44,11 +109,18 @@ def _is_in_order(times: np.ndarray, track: np.ndarray) -> bool:
 
 
 def _by_time(times: np.ndarray, track: np.ndarray) -> np.ndarray:
-    """Ties come in any order. One key sorts ten times faster than two."""
+    """Ties come in any order. One key sorts ten times faster than two, and faster
+    still if it has room to carry its row's number."""
     if times.dtype.kind == "M":
         ticks = times.view(np.int64) - times.view(np.int64).min()
-        if (int(track.max()) + 1) * (int(ticks.max()) + 1) < 2**63:
-            return np.argsort(track.astype(np.int64) * (ticks.max() + 1) + ticks)
+        seconds = ticks // 1_000_000
+        ticks = seconds if (seconds * 1_000_000 == ticks).all() else ticks
+        span, bits = int(ticks.max()) + 1, len(track).bit_length()
+        if (keys := (int(track.max()) + 1) * span) < 2**63:
+            key = track.astype(np.int64) * span + ticks
+            if keys >= 2 ** (63 - bits):
+                return np.argsort(key)
+            return np.sort(key << bits | np.arange(len(key))) & (2**bits - 1)
     return np.lexsort((times, track))
 
 
@@ -68,14 +140,15 @@ def _break_ties(
     return order
 
 
-def repeats(fixes: Fixes, track: np.ndarray) -> np.ndarray:
+def repeats(fixes: Fixes, track: np.ndarray, are_segments: bool) -> np.ndarray:
     """Which ordered fixes have the place and time of the one before."""
-    if fixes.times is None and fixes.per_row == 1:
-        return np.zeros(len(track), dtype=bool)
     same = np.diff(track) == 0
-    for values in (*fixes.xy.T[:2], fixes.times, fixes.segments()):
+    for values in (*fixes.xy.T[:2], fixes.segments()):
         if values is not None:
             same &= values[1:] == values[:-1]
+    if fixes.times is not None:
+        meet = are_segments and np.diff(fixes.rows) != 0  # a segment may have one time
+        same &= (fixes.times[1:] == fixes.times[:-1]) | meet
     return np.r_[False, same]
 
 

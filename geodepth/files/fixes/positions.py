@@ -1,4 +1,4 @@
-"""Any table of fixes or segments, as positions, times and other columns."""
+"""Any table of fixes or segments, as positions and other columns."""
 
 import re
 from typing import Any, NamedTuple
@@ -9,22 +9,19 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from geodepth.errors import InputError, InputTypeError, Option, listing
+from geodepth.errors import InputTypeError, Option
 from geodepth.files.fixes.cell_values import as_text, parse_coordinates
-from geodepth.files.fixes.column_roles import (
-    Position,
-    by_plain_name,
-    find_position,
-    find_segment_times,
-    find_time,
-)
-from geodepth.files.fixes.times import parse_times, unnamed_time
+from geodepth.files.fixes.names import by_plain_name
+from geodepth.files.fixes.position_columns import Position, find_position
+from geodepth.files.fixes.questions import WHICH_CRS, no_position_error
 from geodepth.files.read_options import NoTracksError, Settings
+from geodepth.files.report import FEW
 from geodepth.frames.crs import WGS84, is_lonlat, looks_like_degrees
 
 SEGMENT = "gd_segment"  # numbers the stretches that a file itself keeps apart
-_SERIAL_DATES = (18_000, 55_000)  # days since 1900, for about 1950 to 2050
 _AIS_NOT_AVAILABLE = (181, 91)
+_BEYOND_ANY_MAP = 1e15  # NetCDF's fill value is about 1e37
+_AXES = Option("x"), " and ", Option("y")
 
 
 class Fixes(NamedTuple):
@@ -34,8 +31,9 @@ class Fixes(NamedTuple):
     times: np.ndarray | None  # datetime64 in UTC, or numbers
     columns: pd.DataFrame
     files: np.ndarray  # which file each came from
+    rows: np.ndarray  # and which row of the table
     crs: CRS | None
-    per_row: int = 1  # 2 if the file's rows were segments
+    ends: np.ndarray | None = None  # while each row is still a segment
 
     def take(self, rows: np.ndarray) -> "Fixes":
         return self._replace(
@@ -43,6 +41,8 @@ class Fixes(NamedTuple):
             times=None if self.times is None else self.times[rows],
             columns=self.columns.iloc[rows],
             files=self.files[rows],
+            rows=self.rows[rows],
+            ends=None if self.ends is None else self.ends[rows],
         )
 
     def segments(self) -> np.ndarray | None:
@@ -57,113 +57,107 @@ class Fixes(NamedTuple):
         return self.take(np.flatnonzero(~unwanted)) if unwanted.any() else self
 
 
-def fixes_of(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
-    """The usable fixes of a table, in its order."""
-    fixes = _locate(table, files, settings)
+def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
+    """The rows that have a position, in their order, and as yet without times."""
+    rows = np.arange(len(table), dtype=np.min_scalar_type(-len(table)))
+    if isinstance(table, GeoDataFrame) and settings.x is None:
+        xy, crs = _point_coordinates(table), settings.relabel(table)
+        columns = pd.DataFrame(table.drop(columns=table.active_geometry_name))
+        fixes, is_bare = Fixes(xy, None, columns, files, rows, crs), False
+    else:
+        position = find_position(table, settings)
+        if position is None or position.kind == "shape":
+            raise no_position_error(table, settings)
+        xy, is_unread = _coordinates(table, position, settings)
+        columns = pd.DataFrame(table.drop(columns=list(position.columns)))
+        ends = xy[:, 2:] if xy.shape[1] == 4 else None
+        fixes = Fixes(
+            xy[:, :2], None, columns, files, rows, settings.crs_or(WGS84), ends
+        )
+        fixes = fixes.without(is_unread, "rows with an unreadable position", settings)
+        is_bare = position.kind == "xy" and settings.crs is None
+
     visible = by_plain_name(fixes.columns).get("visible")
     if visible is not None:
         hidden = as_text(fixes.columns[visible]).str.lower().isin(["false", "0"])
         fixes = fixes._replace(columns=fixes.columns.drop(columns=visible))
         fixes = fixes.without(hidden.to_numpy(), "rows marked visible=false", settings)
+    fixes = fixes.without(_is_nowhere(fixes), "rows without a position", settings)
+    if not len(fixes.xy):
+        raise NoTracksError("No row has a position. Check ", *_AXES, ".")
+    fixes = fixes.without(_is_fill_value(fixes), "fill values", settings)
+    if is_bare:
+        fixes = fixes._replace(crs=crs_of_bare_numbers(fixes.xy, settings))
+        if fixes.crs and settings.x is None:
+            settings.report.remark(
+                "Took x and y as WGS 84 degrees; ", Option("crs"), " says otherwise."
+            )
+    return (
+        fixes
+        if are_degrees_sound(fixes.xy, fixes.crs, settings)
+        else fixes._replace(crs=None)
+    )
+
+
+def _is_nowhere(fixes: Fixes) -> np.ndarray:
     x, y = fixes.xy[:, 0], fixes.xy[:, 1]
     nowhere = ~(np.isfinite(x) & np.isfinite(y))
+    if fixes.ends is not None:
+        nowhere |= ~np.isfinite(fixes.ends).all(axis=1)
     if is_lonlat(fixes.crs):
         nowhere |= y == _AIS_NOT_AVAILABLE[1]
-        nowhere |= (x == _AIS_NOT_AVAILABLE[0]) & ("mmsi" in by_plain_name(table))
-    fixes = fixes.without(nowhere, "rows without a position", settings)
-    if not len(fixes.xy):
-        raise NoTracksError(
-            "No row has a position. Check ", Option("x"), " and ", Option("y"), "."
-        )
-    check_degrees(fixes.xy, fixes.crs)
-    if fixes.times is not None and pd.isna(fixes.times).all():
-        return fixes._replace(times=None)
-    if fixes.times is not None:
-        fixes = fixes.without(pd.isna(fixes.times), "rows without a time", settings)
-    return fixes
+        if "mmsi" in by_plain_name(fixes.columns):
+            nowhere |= x == _AIS_NOT_AVAILABLE[0]
+    return nowhere
 
 
-def check_degrees(xy: np.ndarray, crs: CRS | None) -> None:
-    x, y = xy[:, 0], xy[:, 1]
-    if (
-        is_lonlat(crs)
-        and (beyond := (y > 90) | (y < -90) | (x > 720) | (x < -720)).any()
-    ):
-        x, y = xy[beyond][0, :2]
-        raise InputError(
-            f"The position x={x:g}, y={y:g} cannot be in degrees. If the axes are "
-            "swapped, name them with ",
-            Option("x"),
-            " and ",
-            Option("y"),
-            "; if these are metres, name their CRS with ",
+def _is_beyond_degrees(xy: np.ndarray) -> np.ndarray:
+    return (abs(xy[:, 1]) > 90) | (abs(xy[:, 0]) > 720)
+
+
+def _is_fill_value(fixes: Fixes) -> np.ndarray:
+    """Numbers that can be no position, if they stand apart from those that can.
+
+    Swapped axes pass 90 step by step, and metres are beyond it in every row.
+    """
+    xy = fixes.xy[:, :2]
+    if looks_like_degrees(xy):
+        return np.zeros(len(xy), dtype=bool)
+    huge = (abs(xy[:, 0]) > _BEYOND_ANY_MAP) | (abs(xy[:, 1]) > _BEYOND_ANY_MAP)
+    beyond = _is_beyond_degrees(xy) if is_lonlat(fixes.crs) else huge
+    if not beyond.any() or beyond.all():
+        return huge & ~huge.all()
+    odd = np.where(abs(xy[beyond, 1]) > 90, xy[beyond, 1], xy[beyond, 0])
+    stand_apart = abs(odd).min() > abs(xy[~beyond, 1]).max() + 5
+    are_few = beyond.mean() <= FEW or len(pd.unique(odd)) <= 2
+    return beyond if stand_apart and are_few else huge
+
+
+def are_degrees_sound(xy: np.ndarray, crs: CRS | None, settings: Settings) -> bool:
+    if not is_lonlat(crs) or not (beyond := _is_beyond_degrees(xy)).any():
+        return True
+    x, y = xy[beyond][0, :2]
+    cause = f"The position x={x:g}, y={y:g} cannot be in degrees. "
+    if looks_like_degrees(xy[:, 1::-1]) and "x" in (chosen := settings.report.chosen):
+        swapped = Option("x", chosen["y"]), ", ", Option("y", chosen["x"])
+        settings.report.ask(cause, *_AXES, " may be swapped: try ", *swapped, ".")
+    else:
+        settings.report.ask(
+            cause + "If these are metres, name their CRS with ",
             Option("crs"),
             "; if it stands for a missing value, blank it.",
         )
+    return False
 
 
 def crs_of_bare_numbers(xy: np.ndarray, settings: Settings) -> CRS | None:
     """The CRS of positions whose file does not name one."""
     if settings.crs is not None:
         return settings.crs_or(None)
-    if not looks_like_degrees(xy[np.isfinite(xy).all(axis=1)]):
-        raise InputError(
-            "The positions are not degrees, and the file names no CRS. Give it, as in ",
-            Option("crs", "EPSG:32633"),
-            "; or ",
-            Option("crs", "planar"),
-            " to use the numbers as they are.",
-        )
-    return WGS84
-
-
-def no_position_error(columns: Any, settings: Settings) -> NoTracksError:
-    wanted = "" if settings.x is None else f" {settings.x!r} and {settings.y!r}"
-    return NoTracksError(
-        f"Found no position columns{wanted} among {listing(columns, 12)}. Name them "
-        "with ",
-        Option("x"),
-        " and ",
-        Option("y"),
-        ".",
-    )
-
-
-def _locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
-    if isinstance(table, GeoDataFrame) and settings.x is None:
-        xy, crs = _point_coordinates(table), settings.relabel(table)
-        columns = pd.DataFrame(table.drop(columns=table.active_geometry_name))
-    else:
-        position = find_position(table.columns, settings)
-        if position is None or position.kind == "wkt":
-            raise no_position_error(table.columns, settings)
-        columns = pd.DataFrame(table.drop(columns=list(position.columns)))
-        xy = _coordinates(table, position)
-        crs = settings.crs_or(WGS84)
-        if position.kind == "xy":
-            crs = crs_of_bare_numbers(xy, settings)
-            if settings.crs is None and settings.x is None:
-                settings.report.remark(
-                    "Took x and y as WGS 84 degrees; ",
-                    Option("crs"),
-                    " says otherwise.",
-                )
-        if position.kind == "segments":
-            return _from_segments(xy, columns, files, crs, settings)
-    names = list(find_time(columns.columns, settings))
-    if not names and settings.time is None:
-        names = unnamed_time(columns)
-    times = parse_times(columns[names], settings.dayfirst)
-    if (
-        times is not None
-        and times.dtype.kind == "f"
-        and _SERIAL_DATES[0] < times[0] < _SERIAL_DATES[1]
-    ):
-        settings.report.remark(
-            f"The numbers in {names[-1]!r} were used only to order the fixes. If they "
-            "are a spreadsheet's dates, format them as dates there."
-        )
-    return Fixes(xy, times, columns.drop(columns=names[-1:]), files, crs)
+    if looks_like_degrees(xy[np.isfinite(xy).all(axis=1)]):
+        return WGS84
+    settings.report.ask(*WHICH_CRS)
+    return None
 
 
 def _point_coordinates(points: GeoDataFrame) -> np.ndarray:
@@ -180,49 +174,58 @@ def _point_coordinates(points: GeoDataFrame) -> np.ndarray:
     return xy
 
 
-def _coordinates(table: pd.DataFrame, position: Position) -> np.ndarray:
-    cells = [table[name] for name in position.columns]
+def _coordinates(
+    table: pd.DataFrame, position: Position, settings: Settings
+) -> tuple[np.ndarray, np.ndarray]:
+    """And which rows have a cell that cannot be read."""
+    report, cells = settings.report, [table[name] for name in position.columns]
     if position.kind == "pair":
         halves = as_text(cells[0]).str.extract(r"^([^,]*),?(.*)$")
         cells = [halves[side].rename(position.columns[0]) for side in (1, 0)]
-    axes = zip(cells, ["EW", "NS"] * 2)
-    return np.column_stack(
-        [_signed(table, values, letters) for values, letters in axes]
+    if len(position.columns) == 2:
+        report.chosen |= {"x": position.columns[0], "y": position.columns[1]}
+    report.chosen["position"] = list(position.columns)
+    if position.remark:
+        report.remark(*position.remark)
+    if position.question:
+        report.ask(*position.question)
+
+    axes, unread = [], np.zeros(len(table), dtype=bool)
+    for values, letters in zip(cells, ["EW", "NS"] * 2):
+        numbers, failed = parse_coordinates(values, letters)
+        if failed.mean() > FEW:
+            _ask_about(values[failed].iloc[0], values.name, settings)
+        axes.append(_signed(table, values.name, numbers, letters))
+        unread |= failed
+    if unread.all():
+        raise NoTracksError(*report.questions[-1])
+    return np.column_stack(axes), unread
+
+
+def _ask_about(cell: Any, column: Any, settings: Settings) -> None:
+    is_angle = not parse_coordinates(pd.Series([cell]), "NSEW")[1][0]
+    settings.report.ask(
+        f"Column {column!r} holds {str(cell)[:40]!r}, which "
+        + ("belongs to the other axis" if is_angle else "is no coordinate")
+        + ". Mend or blank such cells, or name the right columns with ",
+        *_AXES,
+        ".",
     )
 
 
-def _signed(table: pd.DataFrame, cells: pd.Series, letters: str) -> np.ndarray:
+def _signed(
+    table: pd.DataFrame, name: Any, values: np.ndarray, letters: str
+) -> np.ndarray:
     """With the hemisphere from the next column, or from a header such as "lon (W)"."""
-    values = parse_coordinates(cells, letters)
-    following = table.iloc[:, list(table.columns).index(cells.name) + 1 :]
+    following = table.iloc[:, list(table.columns).index(name) + 1 :]
     if following.shape[1]:
         marks = as_text(following.iloc[:100, 0]).dropna().str.upper()
         if len(marks) and marks.isin(list(letters)).all():
             is_negative = as_text(following.iloc[:, 0]).str.upper().isin([letters[1]])
             return np.where(is_negative, -np.abs(values), values)
     unit = re.search(
-        r"(?i)[(\[](?:°|deg(?:rees)?)?[ _]?(w|s)(?:est|outh)?[)\]]", str(cells.name)
+        r"(?i)[(\[](?:°|deg(?:rees)?)?[ _]?(w|s)(?:est|outh)?[)\]]", str(name)
     )
     if unit and unit[1].upper() == letters[1] and np.nanmedian(values) > 0:
         return -values
     return values
-
-
-def _from_segments(
-    xy: np.ndarray,
-    columns: pd.DataFrame,
-    files: np.ndarray,
-    crs: Any,
-    settings: Settings,
-) -> Fixes:
-    """Two fixes per row. Those that neighbouring segments share are merged later."""
-    names = list(find_segment_times(columns.columns, settings))
-    twice = np.repeat(np.arange(len(xy)), 2)
-    times = None
-    if names:
-        both = pd.concat([columns[name] for name in names], ignore_index=True)
-        times = parse_times(both.to_frame(names[0]), settings.dayfirst)
-    if times is not None:
-        times = times.reshape(2, -1).T.ravel()
-    columns = columns.drop(columns=names).iloc[twice]
-    return Fixes(xy.reshape(-1, 2), times, columns, files[twice], crs, per_row=2)

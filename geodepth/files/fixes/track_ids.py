@@ -1,158 +1,225 @@
 """Find the columns that say which track a fix belongs to."""
 
-import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from geodepth.errors import InputError, Option, listing
-from geodepth.files.fixes.column_roles import by_plain_name, named, plain
-
-# Names of one journey, of one traveller, and names that are trusted only alone.
-JOURNEYS = (
-    "trackid",
-    "trajid",
-    "trajectoryid",
-    "trajectory",
-    "flightid",
-    "tripid",
-    "seriesid",
-    "sid",
-    "stormid",
-    "voyageid",
-    "shapeid",
+from geodepth.errors import Option, listing
+from geodepth.files.fixes.id_candidates import Codes, follows_calendar, follows_clock
+from geodepth.files.fixes.names import (
+    DEVICE,
+    LABEL,
+    NO_ID,
+    SOME_ID,
+    TRAVELLER,
+    id_rank,
+    is_id_name,
+    plain,
 )
-TRAVELLERS = (
-    "individuallocalidentifier",
-    "individualid",
-    "animalid",
-    "mmsi",
-    "icao24",
-    "vehicleid",
-    "vesselid",
-    "shipid",
-    "individual",
-    "animal",
+from geodepth.files.fixes.plausibility import (
+    Reading,
+    Sample,
+    Verdict,
+    combined,
+    follow,
+    judge,
 )
-WEAK = (
-    "id",
-    "taglocalidentifier",
-    "tagid",
-    "deviceid",
-    "platformid",
-    "platformnumber",
-    "platformcode",
-    "wmo",
-    "imo",
-    "callsign",
-)
-_LOOKS_LIKE_ID = re.compile(r"(^|[\W_])(?i:id|identifier)$|[a-z](Id|ID)$|^(?i:id)[\W_]")
-_SAMPLE = 20_000
+from geodepth.files.report import Report
+
+FILE = "file"  # stands in an id for the file that a row came from
+_STUDIES = ("studyname", "studyid")  # Movebank's names are unique only within one
+_BREAKS = (Verdict.PAUSES, Verdict.JUMPS)
+_PARTS = (Verdict.UNTANGLES, *_BREAKS)
 
 
-def is_id_name(name: Any) -> bool:
-    known = (*JOURNEYS, *TRAVELLERS, *WEAK, "name", "file")
-    return plain(name) in known or bool(_LOOKS_LIKE_ID.search(str(name).strip()))
+class IdSearch:
+    """Names propose an id. Then each other column may show that it parts the tracks."""
 
+    def __init__(
+        self, sample: Sample, codes: Codes, files: np.ndarray, report: Report
+    ) -> None:
+        self.sample, self.report, self.files = sample, report, files
+        self.names = [name for name in codes if is_id_name(name)]
+        self.codes = {FILE: files} | codes
+        self.named: list[Any] = []
+        self._last: tuple[list[Any], Reading] | None = None
 
-def find_ids(
-    table: pd.DataFrame, files: np.ndarray, repeats: int, given: list[Any] | None
-) -> list[Any]:
-    """The id columns; none if each file is one track.
+    def find(self) -> list[Any]:
+        ids = self.named = self._proposed()
+        for name in self._by_surprise(self._splitting(ids)):
+            verdict = self._verdict(ids, name)
+            if verdict is not Verdict.SAME and self._takes(ids, name, verdict):
+                ids = self._without_needless([*ids, name])
+        # The files were the tracks until a column was taken.
+        if ids and not self.named and FILE in self._splitting(ids):
+            ids = ids + [FILE] * (self._verdict(ids, FILE) in _PARTS)
+        self._mention(ids, self._splitting(ids))
+        return ids
 
-    A row of the file stands `repeats` times in the table.
-    """
-    if given is not None:
-        return [named(table.columns, name, "id") for name in given]
-    columns = [name for name in table if is_id_name(name) and table[name].notna().any()]
-    names = by_plain_name(columns)
-    if strong := [names[name] for name in (*JOURNEYS, *TRAVELLERS) if name in names]:
-        if len(table) > repeats:
-            usable = [
-                name for name in strong if not _counts_rows(table[name], files, repeats)
-            ]
-            strong = usable or strong
-        return _strongest(table, strong, names)
+    def _proposed(self) -> list[Any]:
+        """The likeliest name that the values do not refute."""
+        names = self.names
+        if names and id_rank(names[0])[0] <= TRAVELLER:
+            # One aircraft flies many flights.
+            labels = [name for name in names if id_rank(name)[0] == LABEL]
+            return names[:1] + labels[:1] * (plain(names[0]) == "icao24")
+        varying = self._splitting([])
+        if not set(names) & set(varying):
+            # Logs of one journey each may well share a device.
+            return [] if self.files.any() else names[:1]
+        best = self._by_surprise(varying)[:1]
+        best = best if self._verdict([], best[0]) is Verdict.UNTANGLES else []
+        for name in varying:
+            if (kind := id_rank(name)[0]) >= LABEL:  # a callsign may change in flight
+                continue
+            verdict = self._verdict(best, name)
+            if verdict is Verdict.MIXES:
+                self.report.remark(
+                    f"Column {name!r} was not taken for the id, since its values "
+                    "come and go along a track; ",
+                    Option("id", name),
+                    " says otherwise.",
+                )
+            elif (
+                kind <= DEVICE
+                or verdict is not Verdict.UNCLEAR
+                or not self._is_date(best, name)
+            ):
+                return [name]
+        return []
 
-    columns = [
-        name for name in columns if not _counts_rows(table[name], files, repeats)
-    ]
-    columns.sort(key=lambda name: (*WEAK, plain(name)).index(plain(name)))
-    varying = [name for name in columns if _splits(table[name], files)]
-    if not varying:
-        # Logs of one journey each may well share a callsign or a device.
-        return columns[:1] if files.max() == 0 else []
-    # Names repeat between tracks, so they yield to any other id.
-    varying = [name for name in varying if plain(name) != "name"] or varying
-    first = _codes(table[varying[0]])
-    for other in varying[1:]:
-        if _splits(table[other], first) or _splits(
-            table[varying[0]], _codes(table[other])
+    def _takes(self, ids: list[Any], name: Any, verdict: Verdict) -> bool:
+        """Whether a column joins the id. If that is not certain, the user is told."""
+        kind, lead = id_rank(name)[0], self._lead()
+        if plain(name) in _STUDIES and ids:
+            return True
+        if kind <= TRAVELLER:
+            if verdict not in _PARTS:
+                self.report.ask(
+                    f"The columns {listing([*ids, name])} could each be the track id, "
+                    "and they give different tracks. Choose one or more, as in ",
+                    Option("id", self._without_needless([*ids, name])),
+                    ".",
+                )
+            return verdict in _PARTS
+        is_hour = verdict not in _BREAKS and self._is_hour(name)
+        is_doubtful = is_hour or verdict is Verdict.OVERLAPS
+        if verdict in (Verdict.UNCLEAR, Verdict.MIXES) or (
+            is_doubtful and (lead < NO_ID or self._track(ids).any()) and name != FILE
         ):
-            raise _ambiguous(varying)
-    return varying[:1]
+            return False
+        if verdict is Verdict.UNTANGLES:
+            is_sure = (lead > DEVICE or kind < NO_ID) and not is_hour
+        elif name == FILE and lead not in (TRAVELLER, DEVICE):  # they may have many
+            is_sure = True
+        elif lead < NO_ID or (
+            kind == NO_ID and verdict in _BREAKS and self._is_date(ids, name)
+        ):
+            return False
+        else:
+            is_sure = not ids and (verdict is Verdict.PAUSES or kind < NO_ID)
+        if not is_sure:
+            self.report.remark(
+                f"{_finding(ids, name, verdict)} They were parted by it; ",
+                Option("id", ids),
+                " says otherwise.",
+            )
+        return True
 
+    def _mention(self, ids: list[Any], others: list[Any]) -> None:
+        """Name the finest column that was not taken, but might have been."""
+        lead = self._lead()
+        for name in sorted(others, key=lambda name: -self.codes[name].max()):
+            verdict, kind = self._verdict(ids, name), id_rank(name)[0]
+            if kind == LABEL or (name == FILE and lead == TRAVELLER):
+                continue
+            # Against a name, only another name is worth the user's time.
+            has_say = lead == NO_ID or (kind < NO_ID and lead > TRAVELLER)
+            other = self._without_needless([*ids, name])
+            if verdict in _BREAKS or (
+                verdict is Verdict.OVERLAPS and has_say and not self._is_hour(name)
+            ):
+                cause = f"{_finding(ids, name, verdict)} If they are several, pass "
+            elif (
+                verdict is Verdict.UNCLEAR
+                and (not ids or (name in self.names and lead >= SOME_ID))
+                and not self._is_date(ids, name)
+            ):
+                cause = f"If {name!r} tells tracks apart, pass "
+            elif ids and lead == NO_ID and self._would_do_instead(name, ids):
+                cause, other = f"If {name!r} is the id instead, pass ", [name]
+            else:
+                continue
+            self.report.remark(
+                cause, Option("id", other), "; if not, ", Option("id", ids), "."
+            )
+            return
 
-def _strongest(
-    table: pd.DataFrame, strong: list[Any], names: dict[str, Any]
-) -> list[Any]:
-    if plain(strong[0]) == "icao24" and "callsign" in names:
-        return [strong[0], names["callsign"]]  # one aircraft flies many flights
-    best = _codes(table[strong[0]]) if strong[1:] else None
-    if rivals := [name for name in strong[1:] if _splits(table[name], best)]:
-        raise _ambiguous([strong[0], *rivals])
-    return strong[:1]
+    def _lead(self) -> int:
+        """How sure the proposed name is. A vague one with one value proves nothing."""
+        kind = id_rank(self.named[0])[0] if self.named else NO_ID
+        return kind if kind <= DEVICE or self._track(self.named).any() else NO_ID
 
+    def _without_needless(self, ids: list[Any]) -> list[Any]:
+        """Drop what the newest column implies, or shows to be a mere class."""
+        for name in ids[:-1]:
+            others = [other for other in ids if other != name]
+            if id_rank(name)[0] <= TRAVELLER or (
+                others == [FILE] and name in self.named
+            ):
+                continue
+            needless = (
+                (Verdict.SAME,) if name in self.named else (Verdict.SAME, Verdict.MIXES)
+            )
+            ids = others if self._verdict(others, name) in needless else ids
+        return ids
 
-def refuse_unnamed_tracks(table: pd.DataFrame, files: np.ndarray) -> None:
-    """With no id a file is one track, unless a column looks as if it parts several."""
-    if files.max() > 0:
-        return
-    suspects = []
-    for name in table:
-        codes, values = pd.factorize(table[name].head(_SAMPLE * 10))
-        in_blocks = np.count_nonzero(np.diff(codes)) == len(values) - 1
-        is_text = pd.to_numeric(
-            pd.Series(values[:20]).astype(str), errors="coerce"
-        ).isna()
-        if 1 < len(values) <= len(codes) / 2 and (in_blocks or is_text.any()):
-            suspects.append(name)
-    if suspects:
-        raise InputError(
-            "No column has a usual name for the track id. Pass ",
-            Option("id"),
-            f", perhaps one of {listing(suspects)}; or ",
-            Option("id", []),
-            " if this is a single track.",
+    def _track(self, ids: list[Any]) -> np.ndarray:
+        """Without an id, each file is a track."""
+        return combined(*(self.codes[name] for name in ids)) if ids else self.files
+
+    def _reading(self, ids: list[Any]) -> Reading:
+        if self._last is None or self._last[0] != ids:
+            self._last = list(ids), follow(self.sample, self._track(ids))
+        return self._last[1]
+
+    def _verdict(self, ids: list[Any], name: Any) -> Verdict:
+        parted = combined(self._track(ids), self.codes[name])
+        return judge(self.sample, self._reading(ids), parted)
+
+    def _splitting(self, ids: list[Any]) -> list[Any]:
+        track = self._track(ids)
+        return [
+            n
+            for n, own in self.codes.items()
+            if combined(track, own).max() > track.max()
+        ]
+
+    def _surprise(self, ids: list[Any]) -> float:
+        reading = follow(self.sample, combined(self.files, self._track(ids)))
+        return round(reading.in_space.sum() + reading.in_time.sum() / 2, 3)
+
+    def _by_surprise(self, names: list[Any]) -> list[Any]:
+        return sorted(names, key=lambda name: self._surprise([name]))
+
+    def _would_do_instead(self, name: Any, ids: list[Any]) -> bool:
+        """Whether it groups the fixes across the id, and nearly as well."""
+        none, ours, theirs = map(self._surprise, ([], ids, [name]))
+        return (
+            theirs <= (none + ours) / 2
+            and self._verdict([], name) in _PARTS
+            and self._verdict([name], ids[0]) not in (Verdict.SAME, Verdict.UNTANGLES)
         )
 
+    def _is_date(self, ids: list[Any], name: Any) -> bool:
+        return follows_calendar(self.sample, self._reading(ids), self.codes[name])
 
-def _ambiguous(names: list[Any]) -> InputError:
-    return InputError(
-        f"The columns {listing(names)} could each be the track id, and they give "
-        "different tracks. Choose one or more with ",
-        Option("id"),
-        ".",
-    )
+    def _is_hour(self, name: Any) -> bool:
+        return not is_id_name(name) and follows_clock(self.sample, self.codes[name])
 
 
-def _codes(values: pd.Series) -> np.ndarray:
-    return pd.factorize(values)[0]
-
-
-def _counts_rows(values: pd.Series, files: np.ndarray, repeats: int) -> bool:
-    """Whether most values stand on one row only, as those of a counter do."""
-    if values.head(_SAMPLE * 5).nunique() * repeats < _SAMPLE < len(values) / 5:
-        return False
-    codes, distinct = pd.factorize(values)
-    count = len(distinct)
-    if files.max() > 0 and pd.Series(distinct[:100]).astype(str).str.isdigit().all():
-        count = len(
-            pd.unique(files.astype(np.int64) * (count + 1) + codes)
-        )  # it may restart in each file
-    return bool(count * repeats > 0.9 * len(values))
-
-
-def _splits(values: pd.Series, groups: Any) -> bool:
-    return bool((values.groupby(groups).nunique() > 1).any())
+def _finding(ids: list[Any], name: Any, verdict: Verdict) -> str:
+    subject = f"Some tracks of {listing(ids)}" if ids else "The fixes"
+    if verdict in _BREAKS:
+        return f"{subject} break off where {name!r} changes."
+    return f"{subject} run side by side under different values of {name!r}."

@@ -22,7 +22,8 @@ def unpack(path: Path, kind: str, folder: Path, allowance: int) -> int:
             archive.extractall(folder)
         return size
     size = 0
-    with gzip.open(path) as source, (folder / path.stem).open("wb") as target:
+    inner = path.stem if path.suffix.lower() == ".gz" else path.name
+    with gzip.open(path) as source, (folder / inner).open("wb") as target:
         while block := source.read(2**24):
             size += target.write(block)
             _check_size(size, allowance)

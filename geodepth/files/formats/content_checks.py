@@ -6,6 +6,7 @@ from pathlib import Path
 
 from geodepth.errors import InputError, Option
 from geodepth.files.formats.archives import check_archive
+from geodepth.files.read_options import NoTracksError
 
 MOST_NESTING = 100  # of XML elements, and of geometry collections
 
@@ -16,6 +17,8 @@ _SIGNATURES = {
     "FlatGeobuf": rb"fgb",
     "Parquet": rb"PAR1",
     "GeoJSON": rb"[\s\x1e]*\{",
+    "JSON": rb"[\s\x1e]*[{\[]",
+    "NetCDF": rb"CDF|\x89HDF",
     "KML": rb"\s*<",
     "GPX": rb"\s*<",
     "KMZ": rb"PK",
@@ -29,7 +32,7 @@ def check_signature(path: Path, kind: str) -> None:
     with path.open("rb") as file:
         head = file.read(2**16).removeprefix(b"\xef\xbb\xbf")
     if not head.strip():
-        raise InputError("The file is empty.")
+        raise NoTracksError("The file is empty.")
     if head[:2] in (b"\xff\xfe", b"\xfe\xff"):
         head = head.decode("utf-16", errors="ignore").encode()
     if kind in _SIGNATURES and not re.match(_SIGNATURES[kind], head):

@@ -1,7 +1,6 @@
 """Read CSV and its relatives into a table of text, finding dialect and header."""
 
 import contextlib
-import csv
 import io
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,58 +11,112 @@ import pyarrow as pa
 import pyarrow.csv
 
 from geodepth.errors import InputError
-from geodepth.files.fixes.column_roles import find_position, find_time
-from geodepth.files.fixes.positions import no_position_error
+from geodepth.files.fixes.position_columns import find_position
+from geodepth.files.fixes.questions import no_position_error
+from geodepth.files.fixes.time_columns import propose_times, time_kinds
 from geodepth.files.formats.encodings import decoded
 from geodepth.files.formats.headers import (
-    HEADER_SEARCH_ROWS,
-    is_header,
+    LOOK_ROWS,
+    Header,
+    Rows,
+    as_table,
+    header_by_names,
+    header_by_values,
     tidy,
-    unique_names,
+    without_dittos,
 )
 from geodepth.files.formats.hurdat import is_hurdat, read_hurdat
-from geodepth.files.formats.wkt import with_geometry
-from geodepth.files.read_options import Settings
+from geodepth.files.formats.quotes import split_line, with_strays_quoted
+from geodepth.files.formats.shape_cells import with_geometry
+from geodepth.files.read_options import OTHER_FORMATS, NoTracksError, Settings
+from geodepth.files.report import FEW
 
-_DELIMITERS = ",;\t| "
-_HEAD_BYTES = 1 << 20
-_LONGEST_HEADER = 20_000
+_DELIMITERS = "\t;|, "  # commas and spaces last, as they also stand within cells
+_HEAD_BYTES = 1 << 22
 _BLOCK_BYTES = 1 << 21
 _LONGEST_ROW_BYTES = 1 << 26  # a row, with its WKT, has to fit in one block
+_WORTH_TYPING_BYTES = 1 << 20
 
 
 def read_text(path: Path, settings: Settings) -> pd.DataFrame:
     data = decoded(path.read_bytes(), settings)
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
     if is_hurdat(data):
         return read_hurdat(data.decode())
-    return with_geometry(_read_delimited(data, settings), settings)
+    lines = data[:_HEAD_BYTES].splitlines(keepends=True)[:LOOK_ROWS]
+    delimiter, header, rows = _find_header(lines, settings)
+    head, start = header.head(rows), sum(map(len, lines[: header.first_row]))
+    if find_position(head, settings) is None:
+        with contextlib.suppress(InputError):  # more rows may answer more questions
+            head = _read_body(data, start, delimiter, head, settings.for_trial())
+        raise no_position_error(head, settings)
+    table = _read_body(data, start, delimiter, head, settings)
+    return with_geometry(tidy(table, settings), settings)
 
 
-def _read_delimited(data: bytes, settings: Settings) -> pd.DataFrame:
-    delimiter, names, start = _find_header(data, settings)
+def _find_header(lines: list[bytes], settings: Settings) -> tuple[str, Header, Rows]:
+    texts = [line.decode(errors="ignore").strip("\r\n") for line in lines]
+    splits = {}
+    for delimiter in sorted(_DELIMITERS, key=lambda one: -_share_alike(texts, one)):
+        splits[delimiter] = rows = [split_line(text, delimiter) for text in texts]
+        if header := header_by_names(rows, settings):
+            return delimiter, header, rows
+    for delimiter, rows in splits.items():
+        if header := header_by_values(rows):
+            return delimiter, header, rows
+    raise NoTracksError(f"This is no table of fixes. {OTHER_FORMATS}")
+
+
+def _share_alike(texts: list[str], delimiter: str) -> float:
+    """How many of the last lines the delimiter parts into equally many cells."""
+    widths = [len(split_line(text, delimiter)) for text in texts[-20:] if text]
+    share = max((widths.count(width) for width in widths if width > 1), default=0)
+    return share / (len(widths) or 1) * (0.5 if delimiter == " " else 1)
+
+
+def _read_body(
+    data: bytes, start: int, delimiter: str, head: pd.DataFrame, settings: Settings
+) -> pd.DataFrame:
+    has_quotes = data.find(b'"', start) >= 0
+    above = len(data[:start].splitlines())
+    if has_quotes:
+        data, start = with_strays_quoted(data[start:], delimiter, head.shape[1]), 0
+        if data.count(b'"', data.rfind(b"\n") + 1) % 2 and not data.endswith(b'"'):
+            raise _cut_short()
     body, table = pa.py_buffer(data)[start:], None
-    if delimiter != " ":
-        for types in _column_types(names, settings):
-            with contextlib.suppress(pa.ArrowInvalid):
-                table = _read_regular(body, delimiter, types, has_quotes=b'"' in data)
-                break
-    if table is None:
-        table = _read_ragged(data[start:], delimiter, names)
-    if data.count(b'"', data.rfind(b"\n") + 1) % 2 and not data.endswith(b'"'):
-        raise _cut_short()
-    return tidy(table, settings)
+    for types in _column_types(head, settings, len(body)):
+        with contextlib.suppress(pa.ArrowInvalid):
+            table = _read_regular(body, delimiter, types, has_quotes)
+            break
+    if table is None or (has_quotes and _swallows_rows(table, data, delimiter)):
+        table = _read_ragged(data[start:], above, delimiter, list(head), settings)
+    return without_dittos(table) if has_quotes or not data.isascii() else table
 
 
-def _column_types(names: list[str], settings: Settings) -> Iterator[dict[str, Any]]:
+def _swallows_rows(table: pd.DataFrame, body: bytes, delimiter: str) -> bool:
+    """Whether a cell may hold whole rows. Only the slow way can name its line."""
+    if body.count(b"\n") <= len(table):
+        return False
+    texts = (values for _, values in table.items() if values.dtype == "string")
+    return any(values.str.contains("\n", regex=False).any() for values in texts)
+
+
+def _column_types(
+    head: pd.DataFrame, settings: Settings, size: int
+) -> Iterator[dict[str, Any]]:
     """Types to try in turn. Most files are clean, and parse far faster while read."""
-    text = dict.fromkeys(names, pa.string())
-    position = find_position(names, settings)
+    text = dict.fromkeys(head, pa.string())
+    position = find_position(head, settings) if size > _WORTH_TYPING_BYTES else None
     if position is not None and position.kind in ("lonlat", "xy"):
         typed = text | dict.fromkeys(position.columns, pa.float64())
-        if len(times := find_time(names, settings)) == 1:
-            yield from (
-                typed | {times[0]: pa.timestamp("us", zone)} for zone in (None, "UTC")
-            )
+        proposed = [one.columns for one in propose_times(head, time_kinds(head))[:1]]
+        for times in proposed if settings.time is None else [settings.time]:
+            if len(times) == 1 and times[0] in head:
+                yield from (
+                    typed | {times[0]: pa.timestamp("us", zone)}
+                    for zone in (None, "UTC")
+                )
         yield typed
     yield text
 
@@ -84,61 +137,59 @@ def _read_regular(
     return table.to_pandas(types_mapper=as_strings.get, split_blocks=True)
 
 
-def _find_header(data: bytes, settings: Settings) -> tuple[str, list[str], int]:
-    """The delimiter, the column names, and where the rows below them start."""
-    lines = data[:_HEAD_BYTES].splitlines(keepends=True)[:HEADER_SEARCH_ROWS]
-    texts = [
-        line[:_LONGEST_HEADER].decode(errors="ignore").strip("\r\n") for line in lines
-    ]
-    splits = [
-        (
-            number,
-            delimiter,
-            next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []),
-        )
-        for delimiters in (_DELIMITERS[:-1], " ")  # any title splits at spaces
-        for number, text in enumerate(texts)
-        for delimiter in sorted(delimiters, key=text.count, reverse=True)
-    ]
-    for number, delimiter, cells in splits:
-        if is_header(cells, settings):
-            return delimiter, unique_names(cells), sum(map(len, lines[: number + 1]))
-    first = next((cells for _, _, cells in splits if any(cells)), None)
-    if first is None:
-        raise InputError("The file is empty.")
-    raise no_position_error([cell[:30] for cell in first], settings)
-
-
-def _read_ragged(body: bytes, delimiter: str, names: list[str]) -> pd.DataFrame:
+def _read_ragged(
+    body: bytes, above: int, delimiter: str, names: list[str], settings: Settings
+) -> pd.DataFrame:
     """The slow way, for comments, footers and rows whose last cells are left off."""
-    reader = csv.reader(
-        io.StringIO(body.decode(), newline=""),
-        delimiter=delimiter,
-        skipinitialspace=True,
-    )
-    try:
-        rows = [row for row in reader if any(row) and not row[0].startswith("# ")]
-    except csv.Error as error:
-        raise InputError(
-            f"Line {reader.line_num} below the header cannot be split ({error}). "
-            "Look there for a quotation mark that is not closed."
-        ) from error
-    for row in rows:
+    rows, too_long = [], []
+    for line, row in _rows(body.decode(), above, delimiter, len(names)):
         if any(cell.strip() for cell in row[len(names) :]):
-            raise InputError(
-                f"The row {delimiter.join(row)[:60]!r} has {len(row)} cells under "
-                f"{len(names)} names. Put quotes round cells that hold {delimiter!r}."
-            )
+            too_long.append((line, len(row)))
+        elif any(row):
+            rows.append(row)
+    if len(too_long) > FEW * len(rows):
+        line, count = too_long[0]
+        raise InputError(
+            f"Line {line} has {count} cells under {len(names)} names. Put quotes round "
+            f"cells that hold {delimiter!r}."
+        )
+    if too_long:
+        cause = f"rows with too many cells, first on line {too_long[0][0]}"
+        settings.report.dropped[cause] += len(too_long)
     is_last_short = len(rows) > 1 and len(rows[-1]) < min(
         *map(len, rows[:-1]), len(names)
     )
     if is_last_short and not body.endswith((b"\n", b"\r")):
         raise _cut_short()
-    cells = [
-        [cell or None for cell in (row + [""] * len(names))[: len(names)]]
-        for row in rows
-    ]
-    return pd.DataFrame(cells, columns=names, dtype="string[pyarrow]")
+    return as_table(rows, names)
+
+
+def _rows(
+    text: str, above: int, delimiter: str, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """Each with the number of its line."""
+    lines = enumerate(io.StringIO(text, newline=None), above + 1)
+    for number, line in lines:
+        if line.startswith("# "):
+            continue
+        row = split_line(line.rstrip("\n"), delimiter)
+        if line.count('"') % 2 and any(cell.startswith('"') for cell in row):
+            while line.count('"') % 2:  # a cell of several lines
+                _, more = next(lines, (0, ""))
+                if not more or (
+                    more.count(delimiter) >= width - 1 > 0 and '"' not in more
+                ):
+                    raise InputError(
+                        f"Line {number} opens a quote that is not closed before the "
+                        "next row. Close or delete it."
+                    )
+                line += more
+            row = split_line(line.rstrip("\n"), delimiter)
+        elif (
+            len(row) < width == line.count(delimiter) + 1
+        ):  # two marks that are no pair
+            row = line.rstrip("\n").split(delimiter)
+        yield number, row
 
 
 def _cut_short() -> InputError:

@@ -1,14 +1,14 @@
 """Text in any encoding, as the UTF-8 that the readers expect."""
 
-import codecs
 import contextlib
+import json
 import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from geodepth.errors import InputError, Option
-from geodepth.files.read_options import Settings
+from geodepth.files.read_options import OTHER_FORMATS, NoTracksError, Settings
 
 _HEAD_BYTES = 1 << 20
 _DECLARED = re.compile(rb"""\A(\s*<\?xml[^>]*encoding=["'])([\w-]+)""")
@@ -17,7 +17,10 @@ _DECLARED = re.compile(rb"""\A(\s*<\?xml[^>]*encoding=["'])([\w-]+)""")
 def decoded(data: bytes, settings: Settings) -> bytes:
     encoding = settings.encoding or _marked_encoding(data)
     if encoding is None and b"\0" in data[:_HEAD_BYTES]:
-        raise InputError("This is not a text file. Give it the suffix of its format.")
+        raise NoTracksError(
+            "This is not a text file. Give it the suffix of its format. "
+            + OTHER_FORMATS
+        )
     if encoding is None and data.isascii():
         return data
     try:
@@ -43,13 +46,10 @@ def decoded(data: bytes, settings: Settings) -> bytes:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for encoding, high in (("utf-16-le", 1), ("utf-16-be", 0)):
-        if data[high:16:2] == bytes(8) and all(data[1 - high : 16 : 2]):
-            return encoding
+    # JSON's rule knows UTF-16 and UTF-32 by their marks, or by their zeros.
+    wide = json.detect_encoding(data)
+    if not wide.startswith("utf-8") and data[:64].decode(wide, "ignore").split():
+        return wide
     declared = _DECLARED.match(data)
     return declared[2].decode() if declared else None
 

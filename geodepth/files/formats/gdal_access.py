@@ -33,7 +33,7 @@ def stand_in(path: Path, writing: bool = False) -> Iterator[Path]:
                 "GDAL would misread both this path and TMPDIR. Set another."
             )
         for part in path.parent.iterdir():
-            if part.stem == path.stem and part.is_file():
+            if part == path or (part.stem == path.stem and part.is_file()):
                 _link_or_copy(
                     part, other.with_suffix(part.suffix), may_link=not writing
                 )
@@ -50,8 +50,8 @@ def _is_taken_literally(path: Path) -> bool:
 def _link_or_copy(source: Path, target: Path, may_link: bool) -> None:
     if may_link:
         with contextlib.suppress(OSError):  # Windows wants a privilege
-            return target.symlink_to(source)
-    shutil.copyfile(source, target)
+            return target.symlink_to(source, source.is_dir())
+    (shutil.copytree if source.is_dir() else shutil.copyfile)(source, target)
 
 
 def require_driver(driver: str) -> None:

@@ -12,7 +12,12 @@ from geodepth.errors import InputError, Option, listing
 from geodepth.files.formats.content_checks import check_json
 from geodepth.files.formats.feature_ids import add_geojson_ids, add_primary_key
 from geodepth.files.formats.gdal_access import require_driver
-from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
+from geodepth.files.read_options import (
+    NOT_TRACKS,
+    OTHER_FORMATS,
+    NoTracksError,
+    Settings,
+)
 from geodepth.files.whole_lines import holds_tracks
 
 
@@ -117,3 +122,16 @@ def read_geojson(path: Path, settings: Settings) -> pd.DataFrame:
     if holds_tracks(table):
         add_geojson_ids(table, path)
     return table
+
+
+def read_geojson_lines(path: Path, settings: Settings) -> pd.DataFrame:
+    check_json(path)
+    return _read_gis(path, "GeoJSONSeq", settings)[1]
+
+
+def read_geodatabase(path: Path, settings: Settings) -> pd.DataFrame:
+    if not any(path.glob("*.gdbtable")):
+        raise NoTracksError(
+            f"This is no File Geodatabase, which is a folder of tables. {OTHER_FORMATS}"
+        )
+    return _read_gis(path, "OpenFileGDB", settings)[1]

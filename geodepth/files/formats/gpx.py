@@ -10,13 +10,13 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from geodepth.files.fixes.assembly import lines_of
 from geodepth.files.fixes.cell_values import (
     as_text,
     natural_type,
     ordinary_text,
     parse_coordinates,
 )
+from geodepth.files.fixes.lines import lines_of
 from geodepth.files.fixes.positions import SEGMENT
 from geodepth.files.fixes.times import from_iso
 from geodepth.files.formats.gdal_layers import check_layer, only_layer
@@ -119,7 +119,7 @@ def _fixes_of(items: list[Element]) -> tuple[list[Element], pd.DataFrame]:
     segment = np.repeat(np.arange(len(segments)), [len(own) for _, own in segments])
     track = np.array([track for track, _ in segments])[segment]
     times = [next((c.text for c in _children(p, "time")), None) for p in points]
-    time = from_iso(as_text(pd.Series(times, dtype=object)), errors="coerce")
+    time = from_iso(as_text(pd.Series(times, dtype=object)))
     table = {"track": track, SEGMENT: segment, "time": pd.to_datetime(time, utc=True)}
     return points, pd.DataFrame(table)
 
@@ -127,7 +127,7 @@ def _fixes_of(items: list[Element]) -> tuple[list[Element], pd.DataFrame]:
 def _positions(points: list[Element]) -> np.ndarray:
     """Invalid where a position is missing."""
     x, y = (
-        parse_coordinates(pd.Series([p.get(axis) for p in points], name=axis), letters)
+        parse_coordinates(pd.Series([p.get(axis) for p in points]), letters)[0]
         for axis, letters in (("lon", "EW"), ("lat", "NS"))
     )
     return shapely.points(x, y)

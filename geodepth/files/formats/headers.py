@@ -1,30 +1,95 @@
 """Find the header of a table that people typed, and clear away what is no data."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geodepth.errors import InputError
-from geodepth.files.fixes.cell_values import NO_VALUE, as_text, is_text
-from geodepth.files.fixes.column_roles import find_position
-from geodepth.files.fixes.track_ids import is_id_name
-from geodepth.files.read_options import Settings
+from geodepth.files.fixes.cell_values import (
+    NO_VALUE,
+    as_text,
+    is_text,
+    parse_coordinates,
+)
+from geodepth.files.fixes.names import is_id_name
+from geodepth.files.fixes.position_columns import find_position, names_position
+from geodepth.files.fixes.questions import numbered_columns
+from geodepth.files.read_options import NoTracksError, Settings
 
 HEADER_SEARCH_ROWS = 100
+LOOK_ROWS = HEADER_SEARCH_ROWS + 50
+_DATA = re.compile(
+    r"\s*([-+]?\.?\d[\d.,:/ TZ+-]*[NSEW]?$|[\[(]+ *-?\d|[A-Z ]+ ?\(+-?\d)"
+)
+_DITTO = ('"', "〃", "”", "″")
+
+Rows = list[list[str]]
 
 
-def is_header(cells: Iterable[object], settings: Settings) -> bool:
-    names = [str(cell) for cell in cells if len(str(cell)) < 100]
-    return find_position(names, settings) is not None
+class Header(NamedTuple):
+    names: list[str]
+    first_row: int  # of the data
+
+    def head(self, rows: Rows) -> pd.DataFrame:
+        return as_table([row for row in rows[self.first_row :] if any(row)], self.names)
 
 
-def unique_names(cells: Iterable[object]) -> list[str]:
+def as_table(rows: Rows, names: list[str]) -> pd.DataFrame:
+    cells = [
+        [cell or None for cell in (row + [""] * len(names))[: len(names)]]
+        for row in rows
+    ]
+    return pd.DataFrame(cells, columns=names, dtype="string[pyarrow]")
+
+
+def header_by_names(rows: Rows, settings: Settings) -> Header | None:
+    """The first row that names positions, and has them below it. Prose has not."""
+    for number, cells in enumerate(rows[:HEADER_SEARCH_ROWS]):
+        if not names_position([cell for cell in cells if len(cell) < 100], settings):
+            continue
+        header = Header(unique_names(cells), number + 1)
+        head = header.head(rows)
+        position = find_position(head, settings)
+        if position is None:
+            continue
+        if position.kind == "shape":
+            return header
+        values = head[position.columns[0]].str.replace(",.*", "", regex=True)
+        numbers, failed = parse_coordinates(values, "NSEW")
+        widths = [len(row) for row in rows[number + 1 :] if any(row)]
+        is_blank = not failed.any() and all(width == len(cells) for width in widths)
+        if np.isfinite(numbers).any() or is_blank:
+            return header
+    return None
+
+
+def header_by_values(rows: Rows) -> Header | None:
+    """The fullest row of words above the data; or numbers, if there is none."""
+    widths = Counter(len(row) for row in rows if any(map(_DATA.match, row)))
+    if not widths:
+        return None
+    width = widths.most_common(1)[0][0]
+    alike = [at for at, row in enumerate(rows) if len(row) == width and any(row)]
+    counted = [str(number) for number in range(width)]  # as pandas heads such a table
+    first = next(
+        (at for at in alike if any(map(_DATA.match, rows[at])) and rows[at] != counted),
+        len(rows),
+    )
+    above = [at for at in alike if at < first]
+    if not above:
+        return Header(numbered_columns(width), first)
+    fullest = max(above, key=lambda at: sum(map(bool, rows[at])))
+    return Header(unique_names(rows[fullest]), fullest + 1)
+
+
+def unique_names(cells: Iterable[str]) -> list[str]:
     """Trimmed names. Blank ones become underscores, which mark a column to ignore."""
     names: list[str] = []
     for cell in cells:
-        name = "_" if pd.isna(cell) else str(cell).strip().removeprefix("# ") or "_"
+        name = cell.strip().removeprefix("# ") or "_"
         while name in names:
             name += "_"
         names.append(name)
@@ -33,8 +98,9 @@ def unique_names(cells: Iterable[object]) -> list[str]:
 
 def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Drop blank rows, repeats of the header, and a row of units below it."""
-    position = find_position(table.columns, settings)
-    assert position is not None
+    position = find_position(table, settings)
+    if position is None:
+        return table
     name = position.columns[0]
     cells = as_text(table[name]) if is_text(table[name]) else table[name]
     blank = cells.isna().to_numpy()
@@ -43,19 +109,34 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         unwanted[blank] = table[blank].apply(as_text).isna().all(axis=1)
     if is_text(cells):
         unwanted |= (cells == name).to_numpy(dtype=bool, na_value=False)
-    if is_text(cells) and len(table) and position.kind != "wkt":
+    if is_text(cells) and len(table) and position.kind != "shape":
         first = unwanted.argmin()
         unit = "" if blank[first] else cells.iloc[first]
-        is_number = re.match(r"\W*[NSEW]?\W*\d", unit)
-        unwanted[first] |= unit.lower() not in NO_VALUE and not is_number
+        has_data = table.iloc[first].astype(str).str.match(_DATA.pattern).any()
+        unwanted[first] |= (
+            unit.lower() not in NO_VALUE
+            and not has_data
+            and not re.match(r"\W*[NSEW]?\W*\d", unit)
+        )
     table = table[~unwanted] if unwanted.any() else table
     if table.empty:
-        raise InputError("There are no rows below the header. Export the file again.")
+        raise NoTracksError(
+            "There are no rows below the header. Export the file again."
+        )
     has_decimal_commas = (
         is_text(cells) and cells.head(100).str.fullmatch(r"-?[\d.]+,\d+").any()
     )
     table = table.reset_index(drop=True)
     return table.apply(_without_grouping_dots) if has_decimal_commas else table
+
+
+def without_dittos(table: pd.DataFrame) -> pd.DataFrame:
+    """A ditto mark stands for the cell above it."""
+    for name, values in table.items():
+        if is_text(values) and (is_ditto := values.isin(_DITTO).to_numpy()).any():
+            above = np.maximum.accumulate(np.where(is_ditto, 0, np.arange(len(values))))
+            table[name] = values.array.take(above)
+    return table
 
 
 def _without_grouping_dots(values: pd.Series) -> pd.Series:

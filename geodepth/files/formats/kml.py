@@ -4,6 +4,8 @@ import zipfile
 from pathlib import Path
 
 import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
 
 from geodepth.files.formats.gdal_access import require_driver
 from geodepth.files.formats.gdal_layers import holding_tracks, layer_names, read_layer
@@ -37,12 +39,12 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
     require_driver("LIBKML")  # the older KML driver would drop the columns
     # Layers here are just folders, so all are read.
     folders = {name: read_layer(path, name) for name in layer_names(path, settings)}
-    folders = holding_tracks(folders)
+    folders = holding_tracks(_with_trails_joined(folders))
     if len(folders) > 1:
         folders = {name: rows.assign(folder=name) for name, rows in folders.items()}
     table = pd.concat(folders.values(), ignore_index=True)
 
-    is_ours = table["description"].astype(str).str.startswith(BALLOON).any()
+    is_ours = _is_ours(table)
     unused = [
         name
         for name in table
@@ -57,3 +59,42 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
 
 def is_built_in(name: str) -> bool:
     return name.lower().rstrip("_") in _BUILT_IN
+
+
+def _with_trails_joined(folders: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
+    """Flightradar24 and others draw each step as a line of its own, to colour it.
+
+    Such a trail gives way to points with times, or else becomes one line.
+    """
+    timed = {
+        name: rows
+        for name, rows in folders.items()
+        if len(rows) > 1
+        and (rows.geom_type == "Point").all()
+        and rows["timestamp"].notna().all()
+    }
+    for name, rows in folders.items():
+        shapes = rows.geometry.array
+        if (
+            len(rows) < 3
+            or (shapely.get_num_coordinates(shapes) != 2).any()
+            or _is_ours(rows)
+        ):
+            continue
+        steps = shapely.get_coordinates(shapes, include_z=rows.has_z.all()).reshape(
+            len(rows), 2, -1
+        )
+        if (steps[1:, 0, :2] == steps[:-1, 1, :2]).all(axis=1).mean() > 0.9:
+            if timed:
+                return timed
+            line = shapely.LineString([*steps[:, 0], steps[-1, 1]])
+            folders[name] = (
+                rows.head(1)
+                .assign(Name=name, description=None)
+                .set_geometry([line], crs=rows.crs)
+            )
+    return folders
+
+
+def _is_ours(table: pd.DataFrame) -> bool:
+    return bool(table["description"].astype(str).str.startswith(BALLOON).any())

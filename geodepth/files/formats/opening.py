@@ -20,34 +20,52 @@ from geodepth.errors import (
     GeoDepthError,
     InputError,
     MissingFileError,
-    listing,
 )
-from geodepth.files.formats import archives, gdal_layers, gpx, kml
+from geodepth.files.formats import archives, folders, gdal_layers, gpx, kml
 from geodepth.files.formats.content_checks import check_signature
 from geodepth.files.formats.delimited import read_text
 from geodepth.files.formats.encodings import in_utf8
 from geodepth.files.formats.gdal_access import stand_in
+from geodepth.files.formats.igc import read_igc
+from geodepth.files.formats.json_files import read_json
+from geodepth.files.formats.netcdf import read_netcdf
 from geodepth.files.formats.parquet import read_parquet
 from geodepth.files.formats.spreadsheet import read_spreadsheet
-from geodepth.files.read_options import NoTracksError, Settings
+from geodepth.files.read_options import OTHER_FORMATS, NoTracksError, Settings
 
 Reader = Callable[[Path, Settings], pd.DataFrame]
 FORMATS: dict[str, tuple[str, Reader | None]] = {
     ".gpkg": ("GeoPackage", gdal_layers.read_geopackage),
     ".shp": ("Shapefile", gdal_layers.read_shapefile),
     ".fgb": ("FlatGeobuf", gdal_layers.read_flatgeobuf),
-    **dict.fromkeys([".geojson", ".json"], ("GeoJSON", gdal_layers.read_geojson)),
+    folders.GEODATABASE: ("File Geodatabase", gdal_layers.read_geodatabase),
+    ".geojson": ("GeoJSON", gdal_layers.read_geojson),
+    **dict.fromkeys(
+        [".geojsonl", ".geojsons"], ("GeoJSON", gdal_layers.read_geojson_lines)
+    ),
+    **dict.fromkeys([".json", ".jsonl", ".ndjson"], ("JSON", read_json)),
     **dict.fromkeys([".parquet", ".geoparquet"], ("Parquet", read_parquet)),
     ".kml": ("KML", kml.read_kml),
     ".kmz": ("KMZ", kml.read_kml),
     ".gpx": ("GPX", gpx.read_gpx),
+    ".igc": ("IGC", read_igc),
+    **dict.fromkeys([".nc", ".nc4"], ("NetCDF", read_netcdf)),
     **dict.fromkeys([".csv", ".tsv", ".txt", ".tab", ".dat"], ("text", read_text)),
     **dict.fromkeys([".xlsx", ".xls", ".ods"], ("spreadsheet", read_spreadsheet)),
     ".zip": ("zip", None),
     ".gz": ("gzip", None),
 }
-_IN_ANY_ENCODING = ("GeoJSON", "KML", "GPX")
-_THROUGH_GDAL = ("GeoPackage", "Shapefile", "FlatGeobuf", "GeoJSON", "KML", "KMZ")
+_IN_ANY_ENCODING = ("GeoJSON", "JSON", "KML", "GPX")
+_THROUGH_GDAL = (
+    "GeoPackage",
+    "Shapefile",
+    "FlatGeobuf",
+    "File Geodatabase",
+    "GeoJSON",
+    "JSON",
+    "KML",
+    "KMZ",
+)
 # What the libraries raise for a damaged file. pyogrio's errors are RuntimeErrors.
 _DAMAGE = (
     ArrowException,
@@ -66,6 +84,7 @@ _DAMAGE = (
 class Source(NamedTuple):
     name: str
     table: pd.DataFrame
+    is_asked_for: bool = True  # by name, and not just found in a folder
 
 
 @dataclass
@@ -82,17 +101,19 @@ def open_path(
     """The table of each file at a path."""
     if not path.exists():
         raise MissingFileError(f"{path} does not exist. Check the name and the folder.")
-    if path.is_dir():
+    if folders.is_folder(path):
         yield from _open_folder(path, name, settings, unpacking)
         return
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(
-            f"{name}: the suffix is not known. Use one of: {' '.join(FORMATS)}"
-        )
-    kind, reader = FORMATS[path.suffix.lower()]
-    with blaming(name), _damage_reported(kind):
-        check_signature(path, kind)
-        table = _read(path, kind, reader, settings) if reader else None
+    asked = len(settings.report.questions)
+    with blaming(name):
+        with _damage_reported("a file"):
+            kind, reader = _format_of(path)
+        with _damage_reported(kind):
+            if path.is_file():
+                check_signature(path, kind)
+            table = _read(path, kind, reader, settings) if reader else None
+    questions = settings.report.questions
+    questions[asked:] = [(f"{name}: ", *parts) for parts in questions[asked:]]
     if table is not None:
         yield Source(name, table)
         return
@@ -114,6 +135,19 @@ def open_path(
             unpacking.depth -= 1
 
 
+def _format_of(path: Path) -> tuple[str, Reader | None]:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return FORMATS[suffix if suffix == folders.GEODATABASE else ".parquet"]
+    if suffix not in FORMATS:
+        raise NoTracksError(
+            f"This format is not read. {OTHER_FORMATS} The known suffixes are "
+            f"{' '.join(FORMATS)}"
+        )
+    with path.open("rb") as file:  # readsb and web servers pack files without saying so
+        return FORMATS[".gz" if file.read(2) == b"\x1f\x8b" else suffix]
+
+
 def _read(path: Path, kind: str, reader: Reader, settings: Settings) -> pd.DataFrame:
     with contextlib.ExitStack() as stack:
         if kind in _IN_ANY_ENCODING:
@@ -127,25 +161,31 @@ def _open_folder(
     folder: Path, name: str, settings: Settings, unpacking: _Unpacking | None
 ) -> Iterator[Source]:
     passed_over, found = {}, False
-    for path in sorted(folder.rglob("*")):
-        relative = path.relative_to(folder)
-        is_hidden = any(
-            part.startswith((".", "__MACOSX", "~$")) for part in relative.parts
+    is_whole = unpacking is not None and not folders.is_folder(folder)
+    for path in [folder] if is_whole else folders.entries(folder, set(FORMATS)):
+        inner = (
+            f"{name}/" * (unpacking is not None) + path.relative_to(folder).as_posix()
         )
-        if is_hidden or path.suffix.lower() not in FORMATS or not path.is_file():
-            continue
-        inner = f"{name}/" * (unpacking is not None) + relative.as_posix()
         try:
-            yield from open_path(path, inner, settings, unpacking)
+            for source in open_path(
+                path, inner.removesuffix("/."), settings, unpacking
+            ):
+                yield source._replace(is_asked_for=False)
             found = True
         except NoTracksError as error:
-            passed_over[inner] = error
+            passed_over[path] = inner, error
     if not found:
-        raise next(iter(passed_over.values()), None) or NoTracksError(
-            f"{name} holds no file with a known suffix: {' '.join(FORMATS)}"
+        # The largest file of a known format is the likeliest to be the one meant.
+        ranked = sorted(
+            passed_over, key=lambda p: (p.suffix.lower() in FORMATS, p.stat().st_size)
         )
-    if passed_over:
-        settings.report.remark(f"Found no tracks in {listing(passed_over)}.")
+        raise (
+            passed_over[ranked[-1]][1]
+            if ranked
+            else NoTracksError(f"{name} holds no files.")
+        )
+    for inner, why in passed_over.values():
+        settings.report.skip(inner, why)
 
 
 @contextlib.contextmanager

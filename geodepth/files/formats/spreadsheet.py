@@ -6,14 +6,15 @@ import pandas as pd
 
 from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import as_text
-from geodepth.files.fixes.positions import no_position_error
+from geodepth.files.fixes.position_columns import find_position
 from geodepth.files.formats.headers import (
-    HEADER_SEARCH_ROWS,
-    is_header,
+    LOOK_ROWS,
+    header_by_names,
+    header_by_values,
     tidy,
-    unique_names,
+    without_dittos,
 )
-from geodepth.files.formats.wkt import with_geometry
+from geodepth.files.formats.shape_cells import with_geometry
 from geodepth.files.read_options import Settings
 
 
@@ -29,21 +30,22 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
                 f" is no sheet. Use one of: {listing(sheets, 20)}.",
             )
         sheets = {settings.layer: sheets[settings.layer]}
-    found = {}
-    for name, sheet in sheets.items():
-        for row, cells in sheet.head(HEADER_SEARCH_ROWS).iterrows():
-            if is_header(cells, settings):
-                rows = sheet.loc[row + 1 :].set_axis(unique_names(cells), axis=1)
-                found[name] = rows.apply(as_text)
-                break
+    tables = {name: _below_header(sheet, settings) for name, sheet in sheets.items()}
+    found = {name: t for name, t in tables.items() if find_position(t, settings)}
     if len(found) > 1:
         raise InputError(
             f"The sheets {listing(found)} all hold fixes. Choose with ",
             Option("layer"),
             ".",
         )
-    if not found:
-        first = next(iter(sheets.values()))
-        raise no_position_error(first.head(1).to_numpy().ravel(), settings)
-    [table] = found.values()
-    return with_geometry(tidy(table, settings), settings)
+    [table] = found.values() or [max(tables.values(), key=len)]
+    return with_geometry(tidy(without_dittos(table), settings), settings)
+
+
+def _below_header(sheet: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    rows = [list(map(str, row)) for row in sheet.head(LOOK_ROWS).to_numpy()]
+    header = header_by_names(rows, settings) or header_by_values(rows)
+    if header is None:
+        return pd.DataFrame()
+    table = sheet.iloc[header.first_row :].set_axis(header.names, axis=1)
+    return pd.DataFrame({name: as_text(cells) for name, cells in table.items()})

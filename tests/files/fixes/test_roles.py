@@ -72,7 +72,6 @@ TWO_IDS = CLEAN.rename(columns={"id": "vehicle_id"}).assign(trip_id=[1, 1, 2, 1,
     [
         (timed("%d/%m/%Y").replace("13/", "12/"), "dayfirst=", {"dayfirst": True}, 2),
         (text(TWO_IDS), "id=", {"id": ["vehicle_id", "trip_id"]}, 3),
-        (text(CLEAN.rename(columns={"id": "bird"})), "id=.*'bird'", {"id": []}, 1),
         (text(METRES), "crs=", {"crs": 32633}, 2),
         (text(METRES), "crs=", {"crs": "planar"}, 2),
         (
@@ -90,10 +89,19 @@ def test_ambiguity_names_its_option(read, content, named, settled_by, tracks):
     assert len(read(content, **settled_by)) == tracks
 
 
-def test_spreadsheet_day_numbers_are_remarked_on(read):
-    with pytest.warns(GeoDepthWarning, match="only to order"):
-        tracks = read(text(CLEAN.assign(time=SECONDS / 86400 + 25569)[::-1]))
-    assert tracks.geometry.to_wkt().tolist() == LINES
+def test_spreadsheet_day_numbers_are_dates(read):
+    days = SECONDS / 86400 + 25569
+    assert_clean(read(text(CLEAN.assign(time=days.round(6))[::-1])))
+    assert_clean(read(text(CLEAN.assign(date=days // 1, time=days % 1))))
+    seconds = read(text(CLEAN.assign(time=40_000 + np.arange(5) / 10)))
+    assert seconds.start.tolist() == [40_000, 40_000.3]
+
+
+def test_an_id_with_little_to_show_for_it_is_taken_aloud(read):
+    content = text(CLEAN.rename(columns={"id": "bird"}))
+    with pytest.warns(GeoDepthWarning, match=r"'bird'.*id=\[\]"):
+        assert_clean(read(content))
+    assert len(read(content, id=[])) == 1
 
 
 def test_bare_hours_western_headers_and_sequences(read):

@@ -1,14 +1,20 @@
-"""Tables that hold their shapes as WKT or WKB."""
+"""Tables that hold their shapes in a column: WKT, WKB or lists of coordinates."""
+
+import json
+import re
 
 import geopandas
+import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
 
 from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import as_text, natural_type
-from geodepth.files.fixes.column_roles import find_position
-from geodepth.files.fixes.positions import crs_of_bare_numbers, no_position_error
+from geodepth.files.fixes.names import plain
+from geodepth.files.fixes.position_columns import find_position
+from geodepth.files.fixes.positions import crs_of_bare_numbers
+from geodepth.files.fixes.questions import no_position_error
 from geodepth.files.formats.content_checks import MOST_NESTING
 from geodepth.files.formats.formula_guards import without_formula_guards
 from geodepth.files.read_options import Settings
@@ -16,11 +22,11 @@ from geodepth.frames.crs import parse_crs
 
 
 def with_geometry(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """Parse the WKT column, if that is where the positions are."""
-    position = find_position(table.columns, settings)
+    """Parse the column of shapes, if that is where the positions are."""
+    position = find_position(table, settings)
     if position is None:
-        raise no_position_error(table.columns, settings)
-    if position.kind != "wkt":
+        raise no_position_error(table, settings)
+    if position.kind != "shape":
         return table
     shapes, declared = _parse_shapes(table[position.columns[0]])
     columns = without_formula_guards(table.drop(columns=position.columns[0]))
@@ -38,6 +44,8 @@ def with_geometry(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
 def _parse_shapes(cells: pd.Series) -> tuple[pd.Series, CRS | None]:
     if pd.api.types.infer_dtype(cells) == "bytes":
         return shapely.from_wkb(cells.to_numpy(dtype=object, na_value=None)), None
+    if _are_lists(cells):
+        return _from_lists(cells), None
     text = as_text(cells)
     if (text.str.upper().str.count("COLLECTION") > MOST_NESTING).any():
         raise InputError(f"A geometry nests more than {MOST_NESTING} collections.")
@@ -60,3 +68,33 @@ def _parse_shapes(cells: pd.Series) -> tuple[pd.Series, CRS | None]:
             ".",
         )
     return shapes, parse_crs(int(codes[0]), Option("crs")) if len(codes) else None
+
+
+def _are_lists(cells: pd.Series) -> bool:
+    first = next(iter(cells.dropna()), "")
+    return (
+        first.lstrip().startswith(("[", "("))
+        if isinstance(first, str)
+        else np.iterable(first)
+    )
+
+
+def _from_lists(cells: pd.Series) -> np.ndarray:
+    """Longitude comes first, as in GeoJSON, unless the name says `latlon`."""
+    shapes = np.full(len(cells), None, dtype=object)
+    order = [1, 0] if re.search("latl(on|ng)", plain(cells.name)) else [0, 1]
+    for row, cell in enumerate(cells.to_numpy(dtype=object, na_value=None)):
+        try:
+            if isinstance(cell, str):
+                cell = json.loads(
+                    cell.replace("(", "[").replace(")", "]").strip() or "[]"
+                )
+            if cell is not None and len(cell):
+                xy = np.array([pair[:2] for pair in cell], dtype=float)[:, order]
+                shapes[row] = shapely.LineString(xy if len(xy) > 1 else xy[[0, 0]])
+        except (ValueError, TypeError, IndexError, KeyError) as error:
+            raise InputError(
+                f"Column {cells.name!r} holds {str(cell)[:40]!r}, which is no list of "
+                "coordinates such as [[10.0, 50.0], [10.1, 50.1]]. Mend or blank it."
+            ) from error
+    return shapes

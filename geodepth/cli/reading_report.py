@@ -1,0 +1,76 @@
+"""What the command prints of how its input was read."""
+
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from geodepth.cli.arguments import READING, as_flag
+from geodepth.errors import Option
+from geodepth.files.report import ATTRIBUTE
+
+_ROLES = ("id", "time", "position")
+_ROWS_SHOWN = 20
+
+
+def in_brief(tracks: GeoDataFrame) -> Iterator[str]:
+    account = tracks.attrs[ATTRIBUTE]
+    first, *others = account["tables"]
+    roles = [f"{role} {_names(first[role])}" for role in _ROLES if first.get(role)]
+    more = [f"and {len(others)} more tables (see `geodepth inspect`)"] * bool(others)
+    yield f"Read        {'; '.join([_amount(first), *roles, *more])}"
+    losses = [f"{cause} ({count:,})" for cause, count in account["dropped"].items()]
+    if skipped := len(account["skipped"]):
+        losses.append(f"files ({skipped:,})")
+    if losses:
+        yield f"Left out    {'; '.join(losses)}"
+
+
+def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
+    """`given` are the reading options that the user set."""
+    account = tracks.attrs[ATTRIBUTE]
+    for table in account["tables"]:
+        yield f"Read        {_amount(table)} from {table['file']}" + " and others" * (
+            table["files"] > 1
+        )
+        if table["rows_are"] != "lines":
+            yield f"Id          {_names(table['id']) or 'none: each file is a track'}"
+            yield f"Time        {_names(table['time']) or 'none: rows are in order'}"
+            yield f"Position    {_names(table.get('position', ['geometry']))}"
+        yield f"CRS         {(table['crs'] or 'none')[:70]}"
+        yield f"Flags       {_flags(table, given) or 'none are needed'}"
+        yield ""
+    for cause, count in account["dropped"].items():
+        yield f"Dropped     {cause} ({count:,})"
+    for name, reason in account["skipped"].items():
+        yield f"Skipped     {name}: {reason}"
+    yield f"Tracks      {len(tracks):,}"
+    columns = pd.DataFrame(tracks.drop(columns=tracks.active_geometry_name))
+    if columns.size:
+        text = columns.to_string(
+            index=False, max_rows=_ROWS_SHOWN, max_cols=8, max_colwidth=40
+        )
+        yield from text.splitlines()
+
+
+def _amount(table: dict[str, Any]) -> str:
+    files = f" in {table['files']:,} files" if table["files"] > 1 else ""
+    return f"{table['rows']:,} {table['rows_are']}{files}"
+
+
+def _names(columns: list[Any]) -> str:
+    return " + ".join(map(str, columns))
+
+
+def _flags(table: dict[str, Any], given: dict[str, Any]) -> str:
+    """Those that would read the table in this way without a guess."""
+    names = ("id", "time", "x", "y", "dayfirst") if table["rows_are"] != "lines" else ()
+    options = given | {name: table[name] for name in names if name in table}
+    if "x" in options and table["crs"]:
+        options.setdefault("crs", table["crs"])
+    return " ".join(
+        as_flag(Option(*item), lambda value: shlex.quote(str(value)))
+        for item in sorted(options.items(), key=lambda item: READING.index(item[0]))
+    )

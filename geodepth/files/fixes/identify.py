@@ -1,0 +1,125 @@
+"""From a table to fixes that each have a position, a time and a track."""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from geodepth.errors import InputError, Option
+from geodepth.files.fixes.cell_values import id_codes
+from geodepth.files.fixes.ground import ground_points, seconds_of
+from geodepth.files.fixes.names import LABEL, find_named, id_rank, is_id_name, named
+from geodepth.files.fixes.positions import Fixes, locate
+from geodepth.files.fixes.roles import find_roles
+from geodepth.files.fixes.time_columns import end_of
+from geodepth.files.fixes.times import parse_times
+from geodepth.files.fixes.track_columns import track_codes
+from geodepth.files.fixes.track_ids import FILE
+from geodepth.files.read_options import Settings
+
+_CRUISE = 100.0  # m/s, to weigh time against distance
+
+
+def identify(
+    table: pd.DataFrame, files: np.ndarray, settings: Settings
+) -> tuple[Fixes, list[Any], np.ndarray]:
+    """The usable fixes in the table's order, their id columns, and each one's track."""
+    fixes = locate(table, files, settings)
+    ids, time = find_roles(fixes, _with_labels(settings, table, fixes))
+    settings.report.chosen |= {
+        "rows": len(table),
+        "rows_are": "fixes" if fixes.ends is None else "segments",
+        "id": ids,
+        "time": time,
+        "crs": fixes.crs and fixes.crs.to_string(),
+    }
+    fixes = _with_times(fixes, time, ids, settings)
+    is_by_file = not ids or (FILE in ids and FILE not in fixes.columns)
+    ids = [name for name in ids if name in fixes.columns]
+    fixes = _with_text_ids(fixes, ids, settings)
+    if not ids:
+        return fixes, ids, fixes.files
+    track = track_codes(fixes.columns[ids])
+    if is_by_file:
+        both = fixes.files.astype(np.int64) * (int(track.max()) + 1) + track
+        track = pd.factorize(both, sort=True)[0]
+    return fixes, ids, track
+
+
+def _with_labels(settings: Settings, table: pd.DataFrame, fixes: Fixes) -> Settings:
+    """A copy whose options name columns exactly, and not loosely or by number."""
+
+    def label(name: Any, option: str) -> Any:
+        if option == "id" and name == FILE and find_named(table, FILE) is None:
+            return FILE
+        if (found := named(table, name, option)) not in fixes.columns:
+            raise InputError(
+                Option(option, name), " is a column of positions. Name another."
+            )
+        return found
+
+    exact = copy.copy(settings)
+    exact.id = settings.id and [label(name, "id") for name in settings.id]
+    exact.time = settings.time and [label(name, "time") for name in settings.time]
+    return exact
+
+
+def _with_times(
+    fixes: Fixes, time: list[Any], ids: list[Any], settings: Settings
+) -> Fixes:
+    cells = fixes.columns[time]
+    if fixes.ends is None:
+        times, used = parse_times(cells, settings), time[-1:]
+    else:
+        ends = [end_of(name, fixes.columns) or name for name in time]
+        both = pd.concat([cells, fixes.columns[ends].set_axis(time, axis=1)])
+        times, used = parse_times(both, settings), time[-1:] + ends[-1:]
+        times = None if times is None else times.reshape(2, -1).T.ravel()
+        xy = np.hstack([fixes.xy, fixes.ends]).reshape(-1, 2)
+        fixes = fixes.take(np.arange(len(xy)) // 2)._replace(xy=xy, ends=None)
+    fixes = fixes._replace(
+        columns=fixes.columns.drop(columns=[n for n in used if n not in ids])
+    )
+    if times is None or pd.isna(times).all():
+        settings.report.chosen["time"] = []
+        return fixes
+    fixes = fixes._replace(times=times)
+    return fixes.without(pd.isna(times), "rows without a readable time", settings)
+
+
+def _with_text_ids(fixes: Fixes, ids: list[Any], settings: Settings) -> Fixes:
+    columns = fixes.columns.reset_index(drop=True)
+    for name in ids:
+        columns[name] = pd.Categorical.from_codes(*id_codes(columns[name]))
+    fixes = fixes._replace(columns=columns)
+    for name in ids:
+        if id_rank(name)[0] == LABEL and 0 < columns[name].count() < len(columns):
+            others = [columns[other] for other in ids if other != name]
+            columns[name] = _filled_in(fixes, columns[name], others)
+    if not ids:
+        return fixes
+    nameless = columns[ids].isna().all(axis=1).to_numpy()
+    if nameless.all():
+        raise InputError(
+            f"No row has a value in {ids}. Name another column with ", Option("id"), "."
+        )
+    # Only a column that is meant as an id can disown a fix.
+    is_meant = settings.id is not None or any(map(is_id_name, ids))
+    return fixes.without(nameless & is_meant, "rows without an id", settings)
+
+
+def _filled_in(fixes: Fixes, labels: pd.Series, others: list[pd.Series]) -> pd.Series:
+    """A transponder sends its callsign only now and then."""
+    seconds: Any = fixes.rows if fixes.times is None else seconds_of(fixes.times)
+    if others:
+        in_order = labels.iloc[np.argsort(seconds, kind="stable")]
+        filled = in_order.groupby(others, observed=True).ffill()
+        return filled.groupby(others, observed=True).bfill()
+    events = np.column_stack([ground_points(fixes.xy, fixes.crs), seconds * _CRUISE])
+    known = np.flatnonzero(labels.notna())
+    _, nearest = KDTree(events[known]).query(events[labels.isna()])
+    return labels.fillna(
+        labels.iloc[known[nearest]].set_axis(labels.index[labels.isna()])
+    )
