@@ -46,15 +46,17 @@ def read_tracks(
 ) -> GeoDataFrame:
     """Read lines or fixes, and give one row per track.
 
-    Columns are found by their usual names. Where a file is ambiguous, the error names
-    the option that settles it. docs/files.md lists formats, names and limits.
+    Names propose the id, time and position, and the values decide. Where a file is
+    ambiguous, a warning or an error names the option that settles it. A column may be
+    given by its number, from 0. docs/files.md lists formats and limits.
 
     Parameters
     ----------
     path : path or list of paths
         Files, folders or archives.
     id : label or list of labels, optional
-        The columns that name the track. With `[]`, each file is one track.
+        The columns that name the track; "file" stands for the row's file. With `[]`,
+        each file is one track.
     time : label or list of labels, optional
         The time column, or date and time. With `[]`, rows are in order of travel.
     x, y : label, optional
@@ -77,6 +79,7 @@ def read_tracks(
     GeoDataFrame
         Lines keep their rows and columns. Fixes give the id columns, as text; columns
         that are constant within every track; and `start`, `end` and `n_fixes`.
+        `attrs["reading"]` tells which columns were chosen and what was left out.
 
     Examples
     --------
