@@ -458,7 +458,8 @@ class CurveDepthAccessor:
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, in a new figure.
         fraction, threshold : float, optional
-            For "boxplot", as for `central_region` and `outliers`.
+            For "boxplot", as for `central_region` and `outliers`. With a `fraction`,
+            "routes" draws corridors too.
         levels : int or list of float, optional
             For "contours", as for that method, whose default `tol` also applies.
         **options

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from geodepth.cli import commands
-from geodepth.cli.arguments import as_flag, build_parser
+from geodepth.cli.arguments import as_flag, parse
 from geodepth.cli.report import show
 from geodepth.errors import GeoDepthError, Message
 
@@ -16,7 +16,7 @@ _INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    arguments = build_parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:

@@ -1,27 +1,17 @@
 """The command's flags. Each has the name of the Python option that it sets."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from geodepth import __version__
 from geodepth.errors import Option, literal
+from geodepth.files.split_options import CUT_OPTIONS, SPLITS
 from geodepth.options import DEFAULT_THRESHOLD, ENGINES, MEASURES, METHODS
 from geodepth.plots.figure import KINDS
 
-READING = (
-    "id",
-    "time",
-    "x",
-    "y",
-    "crs",
-    "layer",
-    "max_gap",
-    "max_speed",
-    "dayfirst",
-    "encoding",
-)
+READING = ("id", "time", "x", "y", "crs", "layer", "dayfirst", "encoding", *CUT_OPTIONS)
 DEPTH = (
     "reference",
     "by",
@@ -77,6 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
         _add_files(command.add_argument, name)
         _add_reading(command.add_argument_group("reading").add_argument)
+        _add_cuts(command.add_argument_group("cutting and cleaning").add_argument)
         if name == "inspect":
             continue
         if name in ("routes", "classify"):
@@ -95,7 +86,14 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
         type=Path,
         help=".gpkg .geojson .shp .fgb .parquet .kml .kmz .gpx or .csv",
     )
-    if command != "inspect":
+    if command == "inspect":
+        add(
+            "--plot",
+            type=Path,
+            metavar="FILE",
+            help="distance from the start against time, with the cuts",
+        )
+    else:
         add(
             "--plot",
             type=Path,
@@ -140,15 +138,37 @@ def _add_reading(add: Callable[..., Any]) -> None:
     add("--crs", help="of the input, such as EPSG:32633, or 'planar'")
     add("--layer", help="the layer or sheet")
     add(
-        "--max-gap",
-        metavar="DURATION",
-        help="split tracks at longer pauses, such as 4h",
-    )
-    add("--max-speed", type=float, metavar="M/S", help="drop fixes that imply more")
-    add(
         "--dayfirst", action=argparse.BooleanOptionalAction, help="01/02 is in February"
     )
     add("--encoding", help="of a text file, such as cp1251")
+
+
+def _add_cuts(add: Callable[..., Any]) -> None:
+    add("--split", choices=SPLITS, help="cut each track into journeys")
+    add("--radius", type=float, metavar="METRES", help="of a range, home or stop")
+    add("--min-stay", metavar="DURATION", help="that ends a journey, such as 30D")
+    add("--home", type=_home, metavar="LON,LAT", help="of trips; or its two columns")
+    add("--min-length", type=float, metavar="METRES", help="drop shorter tracks")
+    add("--max-gap", metavar="DURATION", help="split at longer pauses, such as 4h")
+    add("--despike", action="store_true", default=None, help="drop wild fixes")
+    add("--max-speed", type=float, metavar="M/S", help="drop fixes that imply more")
+
+
+def _home(text: str) -> tuple[Any, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        return tuple(text.split(","))
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """argparse would take the -3.5,58 of `--home` for a flag."""
+    words = list(argv)
+    if "--home" in words[:-1]:
+        at = words.index("--home")
+        end = at + (2 if "," in words[at + 1] else 3)
+        words[at:end] = ["--home=" + ",".join(words[at + 1 : end])]
+    return build_parser().parse_args(words)
 
 
 def _add_routes(add: Callable[..., Any], command: str) -> None:
@@ -246,5 +266,7 @@ def as_flag(option: Option, quote: Callable[[Any], str] = literal) -> str:
         return f"--{name}"
     if value is False:
         return f"--no-{name}"
+    if isinstance(value, tuple):
+        value = ",".join(map(str, value))
     values = value if isinstance(value, list) else [value]
     return " ".join(f"--{name} {quote(one)}" for one in values or [""])

@@ -5,13 +5,20 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from geopandas import GeoDataFrame
+
+from geodepth.analyses.central_region import DEFAULT_FRACTION
 from geodepth.analyses.field import COARSE_TOL
 from geodepth.cli import reading_report, report
 from geodepth.cli.arguments import DEPTH, OWN, READING, ROUTES, given
-from geodepth.cli.pictures import check_picture, save_picture
+from geodepth.cli.hints import hints
+from geodepth.cli.pictures import check_picture, save_picture, save_timelines
 from geodepth.cli.results import COMMANDS, EXTRA_LAYERS, Result
 from geodepth.errors import InputError, import_extra
-from geodepth.files.reading import read_tracks
+from geodepth.files.read_options import Settings
+from geodepth.files.reading import read_tracks, read_with
+from geodepth.files.split_options import CUT_OPTIONS, Cuts
+from geodepth.files.whole_lines import WholeLinesError
 from geodepth.files.writing import LAYERED, check_output, write_layers, write_tracks
 from geodepth.frames.opening import open_study
 from geodepth.options import Options, RouteOptions
@@ -41,19 +48,25 @@ def run(arguments: Namespace) -> None:
     _check_targets(arguments, kind)
 
     tracks = read_tracks(arguments.input, **reading)
+    if tracks.empty:
+        raise InputError(
+            "There is nothing to rank. Try other values of the options that cut the tracks."
+        )
     if "reference" in options:
-        options["reference"] = read_tracks(options["reference"], **reading)
+        options["reference"] = _read_reference(options["reference"], reading)
     if command == "contours":
         options.setdefault("tol", COARSE_TOL)
     if kind == "routes" and wanted is None:
         options.setdefault("by", ["auto"])
     own = given(arguments, OWN)
+    if command == "routes":
+        own.setdefault("fraction", DEFAULT_FRACTION)
     with open_study(tracks, Options(**options), False, wanted) as study:
         result = COMMANDS[command](study, own)
         study.runner.end_progress()
         written = _write(result, output) if output else []
         report.show([f"Tracks      {len(tracks):,}", *result.lines])
-        report.show(["", *reading_report.in_brief(tracks)])
+        report.show(["", *reading_report.in_brief(tracks), *hints(tracks, reading)])
         if arguments.plot:
             if kind == "contours" and "tol" not in options:
                 study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
@@ -62,13 +75,28 @@ def run(arguments: Namespace) -> None:
     report.show(f"Wrote {path}" for path in written)
 
 
+def _read_reference(path: str, reading: dict[str, Any]) -> GeoDataFrame:
+    """Like the input; but lines, such as our own results, are already cut."""
+    try:
+        return read_tracks(path, **reading)
+    except WholeLinesError:
+        return read_tracks(
+            path, **{n: v for n, v in reading.items() if n not in CUT_OPTIONS}
+        )
+
+
 def _inspect(arguments: Namespace, reading: dict[str, Any]) -> None:
-    _check_targets(arguments, "depth")
-    tracks = read_tracks(arguments.input, **reading)
-    report.show(reading_report.in_full(tracks, reading))
+    _check_targets(arguments, "timelines")
+    cuts = Cuts(**{name: reading[name] for name in CUT_OPTIONS if name in reading})
+    others = {name: value for name, value in reading.items() if name not in CUT_OPTIONS}
+    settings = Settings(**others, cuts=cuts, keeps_timelines=bool(arguments.plot))
+    tracks = read_with(arguments.input, settings)
+    report.show([*reading_report.in_full(tracks, reading), *hints(tracks, reading)])
     if arguments.output:
         write_tracks(tracks, arguments.output)
-        report.show([f"Wrote {arguments.output}"])
+    if arguments.plot:
+        save_timelines(settings.report.timelines, tracks, arguments.plot)
+    report.show(f"Wrote {path}" for path in (arguments.output, arguments.plot) if path)
 
 
 def _check_targets(arguments: Namespace, kind: str) -> None:
@@ -79,7 +107,7 @@ def _check_targets(arguments: Namespace, kind: str) -> None:
             _spare_the_input(
                 path, [*arguments.input, getattr(arguments, "reference", None) or ""]
             )
-    if getattr(arguments, "plot", None):
+    if arguments.plot:
         check_picture(arguments.plot, kind, arguments.overwrite)
     elif getattr(arguments, "kind", None):
         raise InputError("--kind says what --plot FILE draws. Give both.")

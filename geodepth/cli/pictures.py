@@ -6,10 +6,12 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, import_extra
+from geodepth.files.report import ATTRIBUTE, Timeline
 from geodepth.files.writing.staging import check_target, staged
 from geodepth.frames.opening import grouped_by
 from geodepth.frames.study import Study
 from geodepth.plots.figure import KINDS, plot
+from geodepth.plots.timelines import draw_timelines
 from geodepth.plots.web_map import explore
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".html")
@@ -44,6 +46,25 @@ def save_picture(
         from geodepth.plots.kinds import draw_median_lines
 
         draw_median_lines(ax, study)
+    _save(ax.figure, path)
+
+
+def save_timelines(timelines: list[Timeline], tracks: GeoDataFrame, path: Path) -> None:
+    if not timelines:
+        raise InputError(
+            "--plot draws fixes against time, and these were read as whole lines. For GPX or KML, add --split."
+        )
+    splits = [
+        one["split"] for one in tracks.attrs[ATTRIBUTE]["tables"] if "split" in one
+    ]
+    total = sum(one["tracks"] for one in splits) or len(tracks)
+    title = f"Split by {splits[0]['by']}" if splits else "Not split"
+    if total > len(timelines) and (splits or "part" not in tracks):
+        title += f": the first {len(timelines)} of {total:,} tracks"
+    _save(draw_timelines(timelines, title), path)
+
+
+def _save(figure: Any, path: Path) -> None:
     with staged(path) as draft:
-        ax.figure.savefig(draft, dpi=200, bbox_inches="tight")
-    import_extra("matplotlib.pyplot", "plot").close(ax.figure)
+        figure.savefig(draft, dpi=200, bbox_inches="tight")
+    import_extra("matplotlib.pyplot", "plot").close(figure)

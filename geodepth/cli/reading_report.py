@@ -8,11 +8,12 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.cli.arguments import READING, as_flag
-from geodepth.errors import Option
+from geodepth.errors import Option, listing
 from geodepth.files.report import ATTRIBUTE
 
 _ROLES = ("id", "time", "position")
 _ROWS_SHOWN = 20
+_UNITS = ((86_400, "D"), (3600, "h"), (60, "min"), (1, "s"))
 
 
 def in_brief(tracks: GeoDataFrame) -> Iterator[str]:
@@ -21,6 +22,7 @@ def in_brief(tracks: GeoDataFrame) -> Iterator[str]:
     roles = [f"{role} {_names(first[role])}" for role in _ROLES if first.get(role)]
     more = [f"and {len(others)} more tables (see `geodepth inspect`)"] * bool(others)
     yield f"Read        {'; '.join([_amount(first), *roles, *more])}"
+    yield from _split(first)
     losses = [f"{cause} ({count:,})" for cause, count in account["dropped"].items()]
     if skipped := len(account["skipped"]):
         losses.append(f"files ({skipped:,})")
@@ -40,6 +42,10 @@ def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
             yield f"Time        {_names(table['time']) or 'none: rows are in order'}"
             yield f"Position    {_names(table.get('position', ['geometry']))}"
         yield f"CRS         {(table['crs'] or 'none')[:70]}"
+        yield from _split(table)
+        homes = table.get("split", {}).get("home", {})
+        for name, (x, y) in list(homes.items())[:_ROWS_SHOWN]:
+            yield f"Home        {x},{y}  {name}"
         yield f"Flags       {_flags(table, given) or 'none are needed'}"
         yield ""
     for cause, count in account["dropped"].items():
@@ -53,6 +59,25 @@ def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
             index=False, max_rows=_ROWS_SHOWN, max_cols=8, max_colwidth=40
         )
         yield from text.splitlines()
+
+
+def _split(table: dict[str, Any]) -> Iterator[str]:
+    if split := table.get("split"):
+        facts = [
+            f"{split['journeys']:,} journeys of {split['tracks']:,} tracks, by {split['by']}"
+        ]
+        if "radius" in split:
+            facts.append(
+                f"radius {' to '.join(f'{r:,}' for r in dict.fromkeys(split['radius']))} m"
+            )
+        if stay := split.get("min_stay"):
+            size, unit = next(
+                one for one in _UNITS if stay >= 2 * one[0] or one[0] == 1
+            )
+            facts.append(f"min-stay {stay / size:.3g}{unit}")
+        if idle := split["without_journey"]:
+            facts.append(f"none for {listing(idle, 3)}")
+        yield f"Split       {'; '.join(facts)}"
 
 
 def _amount(table: dict[str, Any]) -> str:

@@ -3,16 +3,14 @@
 import codecs
 import copy
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
-import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.files.report import Report
+from geodepth.files.split_options import Cuts
 from geodepth.frames.crs import looks_like_degrees, parse_crs
-from geodepth.options import check_number
 
 PLANAR = "planar"
 NOT_TRACKS = "It holds no lines and no points. Polygons open with geopandas.read_file."
@@ -35,11 +33,11 @@ class Settings:
     x: Any = None
     y: Any = None
     crs: Any = None
-    max_gap: Any = None
-    max_speed: float | None = None
     dayfirst: bool | None = None
     layer: str | None = None
     encoding: str | None = None
+    cuts: Cuts = field(default_factory=Cuts)
+    keeps_timelines: bool = False  # in the report, for a picture
     report: Report = field(default_factory=Report)
 
     def __post_init__(self) -> None:
@@ -48,10 +46,6 @@ class Settings:
             raise InputError("Give ", Option("x"), " and ", Option("y"), " together.")
         if self.crs is not None and not self.is_planar:
             self.crs = parse_crs(self.crs, Option("crs"))
-        if self.max_gap is not None:
-            self.max_gap = _duration(self.max_gap)
-        if self.max_speed is not None:
-            check_number("max_speed", self.max_speed, above=0)
         if self.dayfirst not in (None, True, False):
             raise InputTypeError(
                 Option("dayfirst"), f" must be True or False, not {self.dayfirst!r}."
@@ -78,10 +72,6 @@ class Settings:
         other.report = Report()
         return other
 
-    @property
-    def needs_times(self) -> bool:
-        return self.max_gap is not None or self.max_speed is not None
-
     def crs_or(self, declared: Any) -> Any:
         """The CRS of the positions: the user's word beats the file's."""
         return None if self.is_planar else declared if self.crs is None else self.crs
@@ -106,19 +96,3 @@ def _as_list(names: Any) -> list[Any] | None:
     if names is None:
         return None
     return list(names) if isinstance(names, list | tuple) else [names]
-
-
-def _duration(value: Any) -> pd.Timedelta:
-    wrong = InputError(
-        Option("max_gap"),
-        f" must be a duration with a unit, such as '4h', not {value!r}.",
-    )
-    if isinstance(value, Real) or str(value).replace(".", "").strip().isdigit():
-        raise wrong
-    try:
-        duration = pd.Timedelta(value)
-    except (ValueError, TypeError) as error:
-        raise wrong from error
-    if not duration > pd.Timedelta(0):
-        raise wrong
-    return duration

@@ -25,6 +25,7 @@ from geodepth.files.formats.opening import Source, blaming, open_path
 from geodepth.files.quiet import quietly
 from geodepth.files.read_options import NoTracksError, Settings
 from geodepth.files.side_tables import Part, without_side_tables
+from geodepth.files.split_options import Cuts
 from geodepth.files.whole_lines import finish_lines, holds_tracks
 
 PathLike = str | os.PathLike[str]
@@ -43,6 +44,12 @@ def read_tracks(
     max_speed: float | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
+    split: str | None = None,
+    radius: float | None = None,
+    min_stay: Any = None,
+    home: Any = None,
+    min_length: float | None = None,
+    despike: bool = False,
 ) -> GeoDataFrame:
     """Read lines or fixes, and give one row per track.
 
@@ -73,6 +80,21 @@ def read_tracks(
         Whether 01/02/2024 is in February. Needed only if no date in the file tells.
     encoding : str, optional
         The encoding of a text file that is not UTF-8, UTF-16 or Windows-1252.
+    split : str, optional
+        Cut each track into journeys: "migrations" between seasonal ranges, "trips" from
+        a home and back, legs between "stops"; or by "day", "night", "week", "month" or
+        "year". Adds `part` and `complete`, and to migrations `season`.
+    radius : float, optional
+        Of a range, a home or a stop, in metres. By default it is chosen from the data.
+    min_stay : str or timedelta, optional
+        How long a stay must last to end a journey, such as "30D". Likewise.
+    home : pair, Point, GeoSeries or dict, optional
+        For trips: a longitude and latitude, or the two columns that hold them; several
+        places, of which each animal takes its own; or a place for each id.
+    min_length : float, optional
+        Drop tracks or journeys that are shorter, in metres.
+    despike : bool, default False
+        Drop wild fixes: spikes, and short stretches beyond an impossible jump.
 
     Returns
     -------
@@ -86,10 +108,17 @@ def read_tracks(
     >>> flights = geodepth.read_tracks("sample_data/flights.csv")
     >>> len(flights), list(flights.columns)
     (65, ['flight_id', 'route', 'start', 'end', 'n_fixes', 'geometry'])
+    >>> months = geodepth.read_tracks("sample_data/buffalo.csv", id=[], split="month")
+    >>> len(months), months.complete.iloc[:3].tolist()
+    (16, [False, True, True])
     """
-    settings = Settings(
-        id, time, x, y, crs, max_gap, max_speed, dayfirst, layer, encoding
+    cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
+    return read_with(
+        path, Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts)
     )
+
+
+def read_with(path: Any, settings: Settings) -> GeoDataFrame:
     with quietly():
         sources = _open_all(_paths(path), settings)
         parts = without_side_tables(_parts_of(sources, settings), settings.report)

@@ -4,8 +4,9 @@ import json
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, Phrase, listing, warn
@@ -14,6 +15,16 @@ ATTRIBUTE = "reading"
 FEW = 0.1  # of the rows. More that cannot be read are no accident, and are refused.
 
 Sentence = tuple[Phrase, ...]
+
+
+class Timeline(NamedTuple):
+    """One track's distance from its start, and where it was cut."""
+
+    name: str
+    times: np.ndarray
+    metres: np.ndarray
+    spans: np.ndarray  # of its pieces, as starts and stops
+    columns: dict[str, np.ndarray]  # of its pieces
 
 
 @dataclass
@@ -25,6 +36,7 @@ class Report:
     skipped: dict[str, str] = field(default_factory=dict)  # a file, and why
     remarks: list[Sentence] = field(default_factory=list)
     questions: list[Sentence] = field(default_factory=list)
+    timelines: list[Timeline] = field(default_factory=list)
     chosen: dict[str, Any] = field(default_factory=dict)  # for the table at hand
 
     def remark(self, *parts: Phrase) -> None:
@@ -44,6 +56,7 @@ class Report:
     def include(self, other: "Report", lead: str = "") -> None:
         """Take in the report on one table. `lead` goes before its questions."""
         self.tables.append(other.chosen)
+        self.timelines += other.timelines
         self.dropped.update(other.dropped)
         for parts in other.remarks:
             self.remark(*parts)
@@ -54,6 +67,10 @@ class Report:
         """Raise the questions; or else warn, and leave the account with the tracks."""
         if self.questions:
             raise InputError(*joined([*self.questions, *self.remarks]))
+        if tracks.empty:
+            self.remark(
+                "No track is left. `geodepth inspect --plot` shows how each moved."
+            )
         dropped = {what: int(count) for what, count in self.dropped.items() if count}
         tracks.attrs[ATTRIBUTE] = {
             "tables": json.loads(json.dumps(self.tables, default=str)),

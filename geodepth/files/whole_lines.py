@@ -8,15 +8,21 @@ import shapely
 from geopandas import GeoDataFrame
 from geopandas.array import from_shapely
 
-from geodepth.errors import Option
+from geodepth.core.journeys.records import lengths
 from geodepth.files.fixes.cell_values import id_codes, is_text, ordinary_text
+from geodepth.files.fixes.ground import along_ground, ground_points
 from geodepth.files.fixes.names import named
 from geodepth.files.fixes.positions import are_degrees_sound
 from geodepth.files.fixes.track_columns import constant_columns, track_codes
 from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
 
 ROW_LABEL = "gd_index"  # where `write_tracks` keeps an index that has no name
+HAS_FIXES = "has_fixes"  # marks lines whose format could give their fixes instead
 _FLAGS = ("is_median", "is_typical", "is_outlier")
+
+
+class WholeLinesError(NoTracksError):
+    """An option needs fixes, and the file has lines."""
 
 
 def holds_tracks(table: pd.DataFrame) -> bool:
@@ -36,14 +42,14 @@ def _is_scored(table: pd.DataFrame) -> bool:
 
 
 def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
-    if settings.needs_times:
-        raise NoTracksError(
-            Option("max_gap"),
-            " and ",
-            Option("max_speed"),
-            " need fixes with times, and these are whole lines. Drop the option, or "
-            "read the fixes.",
+    if needing := settings.cuts.needing_fixes():
+        raise WholeLinesError(
+            *needing,
+            " fixes, and these are whole lines. Drop the option, or read the fixes.",
         )
+    settings.report.chosen |= (
+        {HAS_FIXES: True} if table.attrs.pop(HAS_FIXES, False) else {}
+    )
     table = table.set_crs(settings.relabel(table), allow_override=True)
     are_degrees_sound(np.reshape(table.total_bounds, (2, 2)), table.crs, settings)
     ids = [named(table.columns, name, "id") for name in settings.id or ()]
@@ -64,6 +70,10 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             )
     if ids:
         table = _merged(table, ids)
+    if settings.cuts.min_length:
+        is_short = _lengths(table) < settings.cuts.min_length
+        settings.report.dropped["tracks below min_length"] += int(is_short.sum())
+        table = table[~is_short].reset_index(drop=True)
 
     shapes = np.array(table.geometry.array)
     is_single = shapely.get_num_geometries(shapes) == 1
@@ -72,6 +82,15 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
     table[table.active_geometry_name] = from_shapely(shapes, table.crs)
     table = _with_our_types(table)
     return table.set_index(ROW_LABEL).rename_axis(None) if ROW_LABEL in table else table
+
+
+def _lengths(table: GeoDataFrame) -> np.ndarray:
+    parts, row = shapely.get_parts(table.geometry.array, return_index=True)
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    chords = lengths(np.diff(ground_points(xy, table.crs), axis=0)) * (
+        np.diff(part) == 0
+    )
+    return np.bincount(row[part[1:]], along_ground(chords, table.crs), len(table))
 
 
 def _merged(table: GeoDataFrame, ids: list[str]) -> GeoDataFrame:
@@ -99,9 +118,12 @@ def _with_our_types(table: GeoDataFrame) -> GeoDataFrame:
     for name, values in table.items():
         with contextlib.suppress(ValueError, TypeError):  # then it is the user's own
             is_route = str(name).endswith("route_no") and values.dtype.kind == "f"
+            is_flag = str(name).endswith(_FLAGS) or (
+                name == "complete" and "part" in table
+            )
             if is_route or str(name).endswith("depth_rank"):
                 table[name] = values.astype("Int64")
-            elif str(name).endswith(_FLAGS) and values.isin([0, 1]).all():
+            elif is_flag and values.isin([0, 1]).all():
                 table[name] = values.astype(bool)
             elif name in ("start", "end") and "n_fixes" in table and is_text(values):
                 table[name] = pd.to_datetime(values, format="ISO8601", utc=True)

@@ -1,5 +1,7 @@
 """What to call a track in print, in a legend or in a file."""
 
+import itertools
+
 import pandas as pd
 from geopandas import GeoDataFrame
 
@@ -21,6 +23,9 @@ def track_labels(frame: GeoDataFrame) -> list[str]:
             for name, values in frame.items()
             if name == "part" or pd.api.types.infer_dtype(values) == "string"
         ]
+        if "file" in names and frame["file"].notna().all():  # less the folder of all
+            folder = _common_folder(frame["file"].tolist())
+            frame = frame.assign(file=frame["file"].str.removeprefix(folder))
         leading = [names[:count] for count in range(1, _MOST_ID_COLUMNS + 1)]
         for columns in [*leading, *([name] for name in names)]:
             if columns and not frame.duplicated(columns).any():
@@ -33,3 +38,11 @@ def track_labels(frame: GeoDataFrame) -> list[str]:
 
 def _joined(values: tuple[object, ...]) -> str:
     return " / ".join(str(value) for value in values if not pd.isna(value))
+
+
+def _common_folder(paths: list[str]) -> str:
+    levels = zip(*(path.split("/")[:-1] for path in (min(paths), max(paths))))
+    return "".join(
+        f"{one}/"
+        for one, _ in itertools.takewhile(lambda pair: pair[0] == pair[1], levels)
+    )

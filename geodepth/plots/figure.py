@@ -9,11 +9,11 @@ from geodepth.frames.study import Study
 from geodepth.options import check_choice
 from geodepth.plots.canvas import check_has_tracks
 
-# The options that only one kind takes.
+# The options that only some kinds take.
 KINDS = {
     "depth": (),
     "boxplot": ("fraction", "threshold"),
-    "routes": (),
+    "routes": ("fraction",),
     "contours": ("levels",),
     "profile": (),
 }
@@ -52,7 +52,7 @@ def plot(study: Study, kind: str, ax: Any = None, **own: Any) -> Any:
 def _check_request(study: Study, kind: str, own: dict[str, Any]) -> None:
     check_choice("kind", kind, KINDS)
     for other, names in KINDS.items():
-        if other != kind and (given := [name for name in names if name in own]):
+        if given := [n for n in names if n in own and n not in KINDS[kind]]:
             raise InputTypeError(
                 Option(given[0]), " goes with ", Option("kind", other), "."
             )

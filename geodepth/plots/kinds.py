@@ -10,7 +10,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from geodepth.analyses.boxplot import boxplot
-from geodepth.analyses.central_region import DEFAULT_FRACTION
+from geodepth.analyses.central_region import DEFAULT_FRACTION, corridors
 from geodepth.analyses.contours import DEFAULT_LEVELS, Region, depth_regions
 from geodepth.analyses.median_line import median_lines
 from geodepth.analyses.profile import profile_bands
@@ -38,8 +38,11 @@ def draw_depth(ax: Axes, study: Study) -> None:
     style.add_colour_bar(ax, lines, "Fréchet depth" if is_frechet else "Depth")
 
 
-def draw_routes(ax: Axes, study: Study) -> None:
-    """Median lines are as wide as their traffic, and point the way."""
+def draw_routes(ax: Axes, study: Study, fraction: float | None = None) -> None:
+    """Median lines are as wide as their traffic, and point the way.
+
+    Corridors need depths, so they are drawn only if their `fraction` is given.
+    """
     canvas, groups = canvas_for(study), study.groups
     is_stray = study.by_row((np.zeros(g.curves.size) for g in groups), 1) == 1
     if (strays := _tracks_where(study, is_stray)).size:
@@ -48,6 +51,22 @@ def draw_routes(ax: Axes, study: Study) -> None:
     width = 0.7 * style.line_width(_drawn_tracks(study).size)
     busiest = max((group.curves.size for group in groups), default=1)
     colours = [style.group_colour(at) for at in range(len(groups))]
+    regions = [] if fraction is None else corridors(study, fraction)
+    for group, colour, (region, _) in zip(groups, colours, regions):
+        look = {
+            "facecolor": (colour, 0.18),
+            "edgecolor": (colour, 0.6),
+            "linewidth": 0.6,
+        }
+        style.draw_area(ax, canvas.shape(group, region), **look)
+    if regions:
+        ax.fill(
+            [],
+            [],
+            color=style.GREY,
+            alpha=0.6,
+            label=f"Corridor of the central {fraction:.0%}",
+        )
     for group, colour in zip(groups, colours):
         style.draw_tracks(
             ax, canvas.curves(group), color=colour, linewidth=width, alpha=0.4
@@ -58,9 +77,17 @@ def draw_routes(ax: Axes, study: Study) -> None:
             canvas.place(group, line.xy),
             colour,
             1.2 + 3 * math.sqrt(group.curves.size / busiest),
-            " / ".join(map(str, group.key.values())),
+            _route_name(group, groups),
         )
     style.finish_map(ax, canvas)
+
+
+def _route_name(group: Group, groups: list[Group]) -> str:
+    """The number is left off if the user's own columns tell the routes apart."""
+    keys = [tuple(one.key.values())[:-1] for one in groups]
+    values = list(group.key.values())
+    is_told = len(values) > 1 and len(set(keys)) == len(keys)
+    return " / ".join(map(str, values[:-1] if is_told else values))
 
 
 def draw_median_lines(ax: Axes, study: Study) -> None:

@@ -151,6 +151,7 @@ def finish_map(ax: Axes, canvas: Canvas) -> None:
     if canvas.middle_longitude is None:
         unit = "" if canvas.crs is None else f" ({canvas.crs.axis_info[0].unit_name})"
         ax.set(xlabel="x" + unit, ylabel="y" + unit)
+        ax.ticklabel_format(style="plain", useOffset=False)
     else:
         aspect = 1 / math.cos(math.radians(min(abs(sum(ax.get_ylim()) / 2), 85)))
         ax.xaxis.set_major_formatter(

@@ -10,16 +10,20 @@ from geodepth.errors import InputError, InputTypeError
 from geodepth.files.fixes import cleaning
 from geodepth.files.fixes.cell_values import ordinary_text
 from geodepth.files.fixes.doubts import check_tracks
+from geodepth.files.fixes.homes import home_columns
 from geodepth.files.fixes.identify import identify
 from geodepth.files.fixes.lines import lines_of
 from geodepth.files.fixes.positions import SEGMENT, Fixes
+from geodepth.files.fixes.splitting import Pieces, cut
 from geodepth.files.fixes.track_columns import (
     constant_columns,
     renamed_around,
     seen_to_vary,
 )
+from geodepth.files.fixes.track_ids import FILE
 from geodepth.files.quiet import quietly
 from geodepth.files.read_options import Settings
+from geodepth.files.split_options import Cuts
 
 
 def tracks_from_points(
@@ -33,6 +37,12 @@ def tracks_from_points(
     max_gap: Any = None,
     max_speed: float | None = None,
     dayfirst: bool | None = None,
+    split: str | None = None,
+    radius: float | None = None,
+    min_stay: Any = None,
+    home: Any = None,
+    min_length: float | None = None,
+    despike: bool = False,
 ) -> GeoDataFrame:
     """Join a table of fixes into tracks.
 
@@ -42,6 +52,8 @@ def tracks_from_points(
         One row per fix, in any order. Named index levels count as columns.
     id, time, x, y, crs, max_gap, max_speed, dayfirst
         As for `read_tracks`.
+    split, radius, min_stay, home, min_length, despike
+        Likewise.
 
     Returns
     -------
@@ -59,7 +71,8 @@ def tracks_from_points(
     0  a        2  LINESTRING (0 5, 1 6)
     1  b        2  LINESTRING (0 7, 1 8)
     """
-    settings = Settings(id, time, x, y, crs, max_gap, max_speed, dayfirst)
+    cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
+    settings = Settings(id, time, x, y, crs, dayfirst, cuts=cuts)
     if not isinstance(points, pd.DataFrame):
         raise InputTypeError(
             f"points must be a DataFrame or GeoDataFrame, not {type(points).__name__}."
@@ -86,38 +99,60 @@ def assemble(
     table: pd.DataFrame, files: np.ndarray, file_names: list[str], settings: Settings
 ) -> GeoDataFrame:
     """One row per track. `file_names` is empty unless several files are being read."""
+    cuts = settings.cuts
     fixes, ids, track = identify(table, files, settings)
-    if settings.max_gap is None:  # sorting columns that will not be carried is costly
-        varying = seen_to_vary(_others(fixes, ids), track)
+    if cuts.max_gap is None:  # sorting columns that will not be carried is costly
+        needed = [*ids, *home_columns(cuts.home, fixes.columns)]
+        varying = seen_to_vary(_others(fixes, needed), track)
         fixes = fixes._replace(columns=fixes.columns.drop(columns=varying))
     fixes, track = cleaning.cleaned(fixes, track, settings)
 
-    def name_of(row: int) -> str:
-        values = [fixes.columns[name].iloc[row] for name in ids]
-        values = values or file_names[fixes.files[row] :][:1]
-        return f" {' / '.join(map(str, values))!r}" if values else ""
+    def name(rows: np.ndarray) -> list[str]:
+        values = (
+            fixes.columns[ids].iloc[rows].astype(object).fillna("").to_numpy().tolist()
+        )
+        if file_names and (not ids or FILE in settings.report.chosen["id"]):
+            values = [
+                [*own, file_names[at]] for own, at in zip(values, fixes.files[rows])
+            ]
+        return [" / ".join(own) for own in values]
 
-    check_tracks(fixes, track, bool(ids), name_of, settings)
+    check_tracks(fixes, track, bool(ids), name, settings)
+    pieces = cut(fixes, track, name, settings)
+    return _rows_of(pieces, fixes, track, ids, file_names, cuts)
 
-    begins = np.r_[True, np.diff(track) != 0]
-    if settings.max_gap is not None and fixes.times is not None:
-        begins |= cleaning.after_pauses(fixes.times, track, settings.max_gap)
-    first, line = np.flatnonzero(begins), np.cumsum(begins) - 1
-    last = np.r_[first[1:], len(line)] - 1
 
+def _rows_of(
+    pieces: Pieces,
+    fixes: Fixes,
+    track: np.ndarray,
+    ids: list[Any],
+    file_names: list[str],
+    cuts: Cuts,
+) -> GeoDataFrame:
+    first, last, _ = pieces.runs
+    rows, line = pieces.runs.rows()
+    is_all = len(rows) == len(track) and not (first[1:] == last[:-1]).any()
+    own = fixes if is_all else fixes.take(rows)
     result = {
         name: ordinary_text(fixes.columns[name].iloc[first]).array for name in ids
     }
     added: dict[str, Any] = {}
-    if file_names and (fixes.files == fixes.files[first][line]).all():
+    if file_names and (own.files == fixes.files[first][line]).all():
         added["file"] = np.array(file_names, dtype=object)[fixes.files[first]]
-    if settings.max_gap is not None:
+    if cuts.max_gap is not None or cuts.split:
         added["part"] = pd.Series(first).groupby(track[first]).cumcount().to_numpy() + 1
-    carried = constant_columns(_others(fixes, ids), line)
+    if cuts.split and cuts.max_gap is None:  # the animal's, even if noted only at home
+        animal = np.cumsum(np.r_[False, np.diff(track) != 0])
+        found = constant_columns(_others(fixes, ids), animal)
+        carried = {name: values.take(animal[first]) for name, values in found.items()}
+    else:
+        carried = constant_columns(_others(own, ids), line) if len(line) else {}
     result |= renamed_around(added, [*ids, *carried]) | carried
-    result |= renamed_around(_summary(fixes.times, first, last), list(result))
+    summary = _summary(fixes.times, first, last) | pieces.columns
+    result |= renamed_around(summary, list(result))
     result.pop("geometry", None)
-    shapes = lines_of(fixes.xy, line, fixes.segments())
+    shapes = lines_of(own.xy, line, own.segments()) if len(line) else []
     return GeoDataFrame(result, geometry=shapes, crs=fixes.crs)
 
 

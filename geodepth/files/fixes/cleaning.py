@@ -4,14 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from geodepth.errors import Option
+from geodepth.files.fixes.ground import records_of
 from geodepth.files.fixes.positions import Fixes
 from geodepth.files.read_options import Settings
 from geodepth.frames.crs import degrees_on_datum, is_lonlat, transform
 
 _NO_FIX = (0, 999, 9_999, 99_999, 999_999)
+_HARMLESS_METRES = 100.0
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -20,12 +21,11 @@ def cleaned(
 ) -> tuple[Fixes, np.ndarray]:
     """In order of travel."""
     is_dated = fixes.times is not None and fixes.times.dtype.kind == "M"
-    if settings.needs_times and not is_dated and not settings.report.questions:
+    cuts = settings.cuts
+    if cuts.needing_times() and not is_dated and not settings.report.questions:
         settings.report.ask(
-            Option("max_gap"),
-            " and ",
-            Option("max_speed"),
-            " need dates and times. Name their column with ",
+            *cuts.needing_times(),
+            " dates and times. Name their column with ",
             Option("time"),
             ".",
         )
@@ -47,9 +47,14 @@ def cleaned(
     elif fixes.times is not None:
         drop(repeats(fixes, track, False), "repeated fixes")
     drop(failed_fixes(fixes, track), "failed fixes")
-    if settings.max_speed is not None and fixes.times is not None and is_dated:
+    if cuts.despike:
+        from geodepth.core.journeys.spikes import find_spikes  # this loads numba
+
+        records = records_of(fixes.xy, fixes.times, fixes.crs, track)
+        drop(find_spikes(records, _HARMLESS_METRES if fixes.crs else 0.0), "wild fixes")
+    if cuts.max_speed is not None and fixes.times is not None and is_dated:
         drop(
-            wild_fixes(fixes, fixes.times, track, settings.max_speed),
+            wild_fixes(fixes, fixes.times, track, cuts.max_speed),
             "fixes beyond max_speed",
         )
     return fixes, track
@@ -150,10 +155,6 @@ def repeats(fixes: Fixes, track: np.ndarray, are_segments: bool) -> np.ndarray:
         meet = are_segments and np.diff(fixes.rows) != 0  # a segment may have one time
         same &= (fixes.times[1:] == fixes.times[:-1]) | meet
     return np.r_[False, same]
-
-
-def after_pauses(times: np.ndarray, track: np.ndarray, gap: pd.Timedelta) -> np.ndarray:
-    return np.r_[False, (np.diff(times) > gap.to_timedelta64()) & (np.diff(track) == 0)]
 
 
 def wild_fixes(

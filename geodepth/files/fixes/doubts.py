@@ -1,15 +1,15 @@
 """Look at the finished tracks, and say so if they cannot be right."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
+from geodepth.core.journeys.records import lengths
 from geodepth.errors import Option
 from geodepth.files.fixes.ground import ground_points, seconds_of
-from geodepth.files.fixes.plausibility import Sample, follow, is_clear, lengths
+from geodepth.files.fixes.plausibility import Sample, follow, is_clear
 from geodepth.files.fixes.positions import Fixes
 from geodepth.files.fixes.roles import SAMPLE_ROWS, whole_groups
+from geodepth.files.fixes.splitting import Namer
 from geodepth.files.read_options import Settings
 
 _LOOK_AHEAD = 8  # fixes
@@ -35,10 +35,10 @@ def check_tracks(
     fixes: Fixes,
     track: np.ndarray,
     has_id: bool,
-    name_of: Callable[[int], str],
+    name: Namer,
     settings: Settings,
 ) -> None:
-    """`fixes` are in order of travel. `name_of` gives the track of a fix its name."""
+    """`fixes` are in order of travel."""
     rows = np.flatnonzero(whole_groups(track))
     within = rows - np.searchsorted(track, track[rows])
     rows = rows[within < SAMPLE_ROWS // 2]
@@ -47,8 +47,7 @@ def check_tracks(
     options = "their id with ", Option("id"), ", or the right ", Option("time"), "."
 
     def tracks(are_odd: np.ndarray) -> str:
-        first = name_of(rows[np.searchsorted(own, are_odd.argmax())])
-        return f"The track{first}" + " and others" * bool(are_odd.sum() > 1)
+        return _subject(name, rows[np.searchsorted(own, np.flatnonzero(are_odd))])
 
     if some.times is None:
         if settings.time is None and (odd := is_scatter(points, own)).mean() > 0.5:
@@ -76,8 +75,11 @@ def check_tracks(
             "tracks, name ",
             *options,
         )
-    elif settings.max_gap is None and not settings.report.remarks:
-        _check_pauses(fixes, track, name_of, settings)
+    elif (
+        not (settings.cuts.max_gap or settings.cuts.split)
+        and not settings.report.remarks
+    ):
+        _check_pauses(fixes, track, name, settings)
 
 
 def is_scatter(points: np.ndarray, track: np.ndarray) -> np.ndarray:
@@ -144,7 +146,7 @@ def _zigzags(
 
 
 def _check_pauses(
-    fixes: Fixes, track: np.ndarray, name_of: Callable[[int], str], settings: Settings
+    fixes: Fixes, track: np.ndarray, name: Namer, settings: Settings
 ) -> None:
     """Journeys of different days: each goes far, and the pause outlasts them both."""
     if fixes.times is None or fixes.times.dtype.kind != "M":
@@ -185,9 +187,16 @@ def _check_pauses(
             - 1
         ]
         settings.report.remark(
-            f"The track{name_of(lasts[joins.argmax()])}"
-            + " and others" * (len(set(owner[1:][joins])) > 1)
+            _subject(name, firsts[starts[np.unique(owner[1:][joins])]])
             + ": journeys are joined across long pauses. ",
             Option("max_gap", gap),
             " parts them.",
         )
+
+
+def _subject(name: Namer, rows: np.ndarray) -> str:
+    """`rows` are a fix of each track that is meant."""
+    [first] = name(rows[:1])
+    return (f"The track {first!r}" if first else "The track") + " and others" * (
+        len(rows) > 1
+    )

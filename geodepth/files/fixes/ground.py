@@ -3,16 +3,26 @@
 import numpy as np
 from pyproj import CRS
 
+from geodepth.core.journeys.records import Records
 from geodepth.frames.crs import degrees_on_datum, is_lonlat, transform
 
 EARTH_RADIUS = 6_371_008.8
+_BLOCK = 1 << 16  # rows that stay in the processor's cache
+
+
+def is_on_globe(crs: CRS | None) -> bool:
+    return crs is not None and crs.geodetic_crs is not None
 
 
 def lonlat_of(xy: np.ndarray, crs: CRS | None) -> np.ndarray | None:
     """None if the CRS is not tied to the globe."""
-    if crs is None or crs.geodetic_crs is None:
+    if not is_on_globe(crs):
         return None
     return xy[:, :2] if is_lonlat(crs) else transform(xy, crs, degrees_on_datum(crs))
+
+
+def _metres_in_unit(crs: CRS | None) -> float:
+    return 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
 
 
 def ground_points(xy: np.ndarray, crs: CRS | None) -> np.ndarray:
@@ -21,15 +31,44 @@ def ground_points(xy: np.ndarray, crs: CRS | None) -> np.ndarray:
     So 180° and the poles are places like any other.
     """
     points = np.zeros((len(xy), 3))
-    if (lonlat := lonlat_of(xy, crs)) is None:
-        unit = 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
-        points[:, :2] = xy[:, :2] * unit
-        return points
-    lon, lat = np.radians(np.nan_to_num(lonlat, posinf=0, neginf=0)).T
-    from_axis = EARTH_RADIUS * np.cos(lat)
-    points[:, 0], points[:, 1] = from_axis * np.cos(lon), from_axis * np.sin(lon)
-    points[:, 2] = EARTH_RADIUS * np.sin(lat)
+    for start in range(0, len(xy), _BLOCK):
+        own, block = xy[start : start + _BLOCK, :2], points[start : start + _BLOCK]
+        if (lonlat := lonlat_of(own, crs)) is None:
+            block[:, :2] = own * _metres_in_unit(crs)
+            continue
+        lon, lat = np.radians(np.where(np.isfinite(lonlat), lonlat, 0)).T
+        from_axis = EARTH_RADIUS * np.cos(lat)
+        block[:, 0], block[:, 1] = from_axis * np.cos(lon), from_axis * np.sin(lon)
+        block[:, 2] = EARTH_RADIUS * np.sin(lat)
     return points
+
+
+def lonlat_of_points(points: np.ndarray, crs: CRS | None) -> np.ndarray:
+    """Back from `ground_points`: degrees, or x and y if there is no globe."""
+    if not is_on_globe(crs):
+        return points[:, :2] / _metres_in_unit(crs)
+    x, y, z = points.T
+    return np.degrees(
+        np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    )
+
+
+def along_ground(chords: np.ndarray, crs: CRS | None) -> np.ndarray:
+    diameter = 2 * EARTH_RADIUS
+    return (
+        diameter * np.arcsin(np.minimum(chords / diameter, 1))
+        if is_on_globe(crs)
+        else chords
+    )
+
+
+def records_of(
+    xy: np.ndarray, times: np.ndarray | None, crs: CRS | None, track: np.ndarray
+) -> Records:
+    """Of fixes in order of travel. Without times, each takes a second."""
+    seconds = np.arange(len(xy), dtype=float) if times is None else seconds_of(times)
+    offsets = np.flatnonzero(np.r_[True, np.diff(track) != 0, True])
+    return Records(ground_points(xy, crs), np.asarray(seconds, float), offsets)
 
 
 def seconds_of(times: np.ndarray | None) -> np.ndarray | None:

@@ -12,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from geodepth.core.journeys.records import lengths
+
 _BEST_FORECAST = 0.05  # of a step or an interval; to be nearer earns nothing more
 _MOST_GAIN = 3.0  # from one fix, so that a few wild ones decide nothing
 _CLEAR_GAIN = 0.3  # for each fix that a change links to another: a third nearer
@@ -63,10 +65,6 @@ class Reading(NamedTuple):
 
     def previous(self) -> np.ndarray:
         return self.by_row(np.where(self.is_linked, np.roll(self.rows, 1), -1))
-
-
-def lengths(vectors: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
 def follow(sample: Sample, track: np.ndarray) -> Reading:

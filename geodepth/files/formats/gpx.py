@@ -20,8 +20,9 @@ from geodepth.files.fixes.lines import lines_of
 from geodepth.files.fixes.positions import SEGMENT
 from geodepth.files.fixes.times import from_iso
 from geodepth.files.formats.gdal_layers import check_layer, only_layer
-from geodepth.files.formats.markup import parse_xml
+from geodepth.files.formats.markup import children, parse_xml, tag_of
 from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings
+from geodepth.files.whole_lines import HAS_FIXES
 
 COLUMNS_NAMESPACE = "http://osgeo.org/gdal"
 _LAYERS = {
@@ -45,7 +46,7 @@ def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
         if value == COLUMNS_NAMESPACE
     )
     layer = _choose_layer(root, settings)
-    items = _children(root, _LAYERS[layer])
+    items = children(root, _LAYERS[layer])
     if layer == "waypoints":
         return _waypoints(items, prefixes)
 
@@ -57,11 +58,13 @@ def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
     settings.report.dropped["rows without a position"] += int((~is_placed).sum())
     fixes = GeoDataFrame(fixes, geometry=shapes, crs=4326)[is_placed]
     table = _columns(items, prefixes)
-    if settings.needs_times:
+    if settings.cuts.needing_fixes():
         empty = len(items) - fixes["track"].nunique()
         settings.report.dropped["tracks without a point"] += empty
         return _as_fixes(table, fixes)
-    return _as_lines(table, fixes)
+    lines = _as_lines(table, fixes)
+    lines.attrs[HAS_FIXES] = True
+    return lines
 
 
 def is_built_in(name: str) -> bool:
@@ -96,29 +99,21 @@ def _choose_layer(root: Element, settings: Settings) -> str:
 
 
 def _holds_points(root: Element, layer: str) -> bool:
-    items = _children(root, _LAYERS[layer])
-    return any(_tag(e) in (*_POINTS, "wpt") for item in items for e in item.iter())
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition(":")[2]
-
-
-def _children(parent: Element, *tags: str) -> list[Element]:
-    return [child for child in parent if _tag(child) in tags]
+    items = children(root, _LAYERS[layer])
+    return any(tag_of(e) in (*_POINTS, "wpt") for item in items for e in item.iter())
 
 
 def _fixes_of(items: list[Element]) -> tuple[list[Element], pd.DataFrame]:
     """The points of tracks or routes; and the track, segment and time of each."""
     segments = [
-        (track, _children(segment, *_POINTS))
+        (track, children(segment, *_POINTS))
         for track, item in enumerate(items)
-        for segment in _children(item, "trkseg") or [item]
+        for segment in children(item, "trkseg") or [item]
     ]
     points = [point for _, own in segments for point in own]
     segment = np.repeat(np.arange(len(segments)), [len(own) for _, own in segments])
     track = np.array([track for track, _ in segments])[segment]
-    times = [next((c.text for c in _children(p, "time")), None) for p in points]
+    times = [next((c.text for c in children(p, "time")), None) for p in points]
     time = from_iso(as_text(pd.Series(times, dtype=object)))
     table = {"track": track, SEGMENT: segment, "time": pd.to_datetime(time, utc=True)}
     return points, pd.DataFrame(table)
@@ -183,12 +178,12 @@ def _fields(
 ) -> tuple[dict[str, str | None], dict[str, str | None]]:
     ours, others = {}, {}
     for child in item:
-        if _tag(child) not in (*_POINTS, "trkseg", "link", "extensions"):
-            others[_tag(child)] = child.text
-    for number, link in enumerate(_children(item, "link"), 1):
+        if tag_of(child) not in (*_POINTS, "trkseg", "link", "extensions"):
+            others[tag_of(child)] = child.text
+    for number, link in enumerate(children(item, "link"), 1):
         others[f"link{number}_href"] = link.get("href")
-        others |= {f"link{number}_{_tag(child)}": child.text for child in link}
-    for cell in (cell for one in _children(item, "extensions") for cell in one):
+        others |= {f"link{number}_{tag_of(child)}": child.text for child in link}
+    for cell in (cell for one in children(item, "extensions") for cell in one):
         if cell.tag.startswith(prefixes):
             name = cell.tag.partition(":")[2]
             plain = name.removesuffix("_") if is_built_in(name) else name

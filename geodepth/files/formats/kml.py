@@ -1,5 +1,7 @@
 """KML and KMZ."""
 
+import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -9,8 +11,10 @@ from geopandas import GeoDataFrame
 
 from geodepth.files.formats.gdal_access import require_driver
 from geodepth.files.formats.gdal_layers import holding_tracks, layer_names, read_layer
+from geodepth.files.formats.kml_tracks import fixes_of_tracks
 from geodepth.files.formats.markup import check_xml
 from geodepth.files.read_options import Settings
+from geodepth.files.whole_lines import HAS_FIXES
 
 # GDAL gives every KML these fields, so columns with such names get an underscore.
 _DISPLAY = ("altitudemode", "tessellate", "extrude", "visibility", "draworder", "icon")
@@ -28,18 +32,25 @@ BALLOON = '<table class="geodepth">'
 
 
 def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            for name in archive.namelist():
-                if name.lower().endswith(".kml"):
-                    check_xml(archive.open(name), "KML")
-    else:
-        with path.open("rb") as file:
-            check_xml(file, "KML")
+    documents = _documents(path)
+    for data in documents:
+        check_xml(io.BytesIO(data), "KML")
+    has_tracks = any(re.search(rb"<(\w+:)?Track[\s>]", data) for data in documents)
+    if has_tracks and settings.cuts.needing_fixes():
+        return fixes_of_tracks(documents, settings)
     require_driver("LIBKML")  # the older KML driver would drop the columns
     # Layers here are just folders, so all are read.
     folders = {name: read_layer(path, name) for name in layer_names(path, settings)}
-    folders = holding_tracks(_with_trails_joined(folders))
+    timed = {name: rows[rows.geom_type == "Point"] for name, rows in folders.items()}
+    timed = {
+        name: rows
+        for name, rows in timed.items()
+        if len(rows) > 1 and rows["timestamp"].count() > 0.9 * len(rows)
+    }
+    wants_fixes = timed and settings.cuts.needing_fixes()
+    folders = (
+        timed if wants_fixes else holding_tracks(_with_trails_joined(folders, timed))
+    )
     if len(folders) > 1:
         folders = {name: rows.assign(folder=name) for name, rows in folders.items()}
     table = pd.concat(folders.values(), ignore_index=True)
@@ -52,27 +63,32 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
         or (name.lower() in _BUILT_IN and (is_ours or table[name].isna().all()))
     ]
     table = table.drop(columns=unused)
+    table.attrs[HAS_FIXES] = has_tracks or bool(timed)
     return table.rename(
         columns={n: n[:-1] for n in table if is_ours and is_built_in(n)}
     )
+
+
+def _documents(path: Path) -> list[bytes]:
+    if not zipfile.is_zipfile(path):
+        return [path.read_bytes()]
+    with zipfile.ZipFile(path) as archive:
+        return [
+            archive.read(n) for n in archive.namelist() if n.lower().endswith(".kml")
+        ]
 
 
 def is_built_in(name: str) -> bool:
     return name.lower().rstrip("_") in _BUILT_IN
 
 
-def _with_trails_joined(folders: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
+def _with_trails_joined(
+    folders: dict[str, GeoDataFrame], timed: dict[str, GeoDataFrame]
+) -> dict[str, GeoDataFrame]:
     """Flightradar24 and others draw each step as a line of its own, to colour it.
 
     Such a trail gives way to points with times, or else becomes one line.
     """
-    timed = {
-        name: rows
-        for name, rows in folders.items()
-        if len(rows) > 1
-        and (rows.geom_type == "Point").all()
-        and rows["timestamp"].notna().all()
-    }
     for name, rows in folders.items():
         shapes = rows.geometry.array
         if (

@@ -71,3 +71,11 @@ def legal_text(text: str) -> str:
 def spelled(value: Any) -> str:
     """A cell as text, with flags as 0 and 1."""
     return str(int(value)) if isinstance(value, bool | np.bool_) else str(value)
+
+
+def tag_of(element: Element) -> str:
+    return element.tag.rpartition(":")[2]
+
+
+def children(parent: Element, *tags: str) -> list[Element]:
+    return [child for child in parent if tag_of(child) in tags]

@@ -1,0 +1,68 @@
+"""Which reading option to try, if the tracks are plainly raw deployments."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.core.journeys.records import Records, lengths
+from geodepth.files.fixes.cell_values import spread_rows
+from geodepth.files.fixes.ground import records_of
+from geodepth.files.report import ATTRIBUTE
+from geodepth.files.whole_lines import HAS_FIXES
+
+_LOOKED_AT = 300  # tracks
+_YEARS = pd.Timedelta(days=550)
+_SEASONS = pd.Timedelta(days=180)
+
+
+def hints(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
+    """`given` are the reading options that the user set."""
+    some = spread_rows(tracks[tracks.count_coordinates() >= 10], _LOOKED_AT)
+    tables = tracks.attrs[ATTRIBUTE]["tables"]
+    is_timed = all(
+        some[n].dtype.kind == "M" if n in some else False for n in ("start", "end")
+    )
+    if some.empty or not all(
+        one["rows_are"] != "lines" or one.get(HAS_FIXES) for one in tables
+    ):
+        return
+    xy, track = shapely.get_coordinates(some.geometry.array, return_index=True)
+    records = records_of(xy, None, some.crs, track)
+    if "despike" not in given and _are_spiky(records):
+        yield "These tracks are full of spikes. Add --despike to drop the wild fixes."
+    if "split" in given or not is_timed:
+        return
+    durations = some["end"] - some["start"]
+    if (durations > _YEARS).mean() >= 1 / 3:
+        yield "These tracks last for years. Try --split migrations, or --split year."
+    elif _come_back(records).mean() >= 1 / 2:
+        first, second = ("migrations", "trips")[
+            :: 1 if durations.median() > _SEASONS else -1
+        ]
+        yield f"These tracks are round trips. Try --split {first}, or --split {second}."
+
+
+def _are_spiky(records: Records) -> bool:
+    """Whether steps that go far out and straight back make much of the length."""
+    steps = lengths(np.diff(records.points, axis=0)) * (np.diff(records.track) == 0)
+    out_and_back = np.minimum(steps[:-1], steps[1:])
+    is_spike = lengths(records.points[2:] - records.points[:-2]) < 0.2 * out_and_back
+    is_spike &= out_and_back > np.maximum(
+        10 * np.median(steps), np.median(records.extent) / 10
+    )
+    return bool(
+        is_spike.sum() >= 3 and 2 * out_and_back[is_spike].sum() > 0.15 * steps.sum()
+    )
+
+
+def _come_back(records: Records) -> np.ndarray:
+    """Which tracks go far, beyond their everyday steps, and return to where they were."""
+    places = records.steady(records.sample)
+    away = lengths(places - places[:, :1]) / np.maximum(records.extent, 1e-9)[:, None]
+    was_far = np.maximum.accumulate(away, axis=1) > 0.7
+    steps = np.median(lengths(np.diff(places, axis=1)), axis=1)
+    return (was_far & (away < 0.15)).any(axis=1) & (records.extent > 15 * steps)

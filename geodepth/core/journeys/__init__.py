@@ -1,0 +1,1 @@
+"""Cut the records of animals and vehicles into journeys, and find wild fixes."""

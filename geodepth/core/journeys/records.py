@@ -1,0 +1,144 @@
+"""Fixes in metres and seconds, track after track, and what is typical of each track."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
+_SAMPLE_FIXES = 400_000  # of all tracks together
+
+
+def lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+@dataclass(frozen=True)
+class Records:
+    points: np.ndarray  # in space, so that no meridian is special
+    seconds: np.ndarray
+    offsets: np.ndarray  # where each track starts, and the last ends
+
+    @property
+    def firsts(self) -> np.ndarray:
+        return self.offsets[:-1]
+
+    @property
+    def lasts(self) -> np.ndarray:
+        return self.offsets[1:] - 1
+
+    @cached_property
+    def track(self) -> np.ndarray:
+        return np.repeat(
+            np.arange(len(self.firsts), dtype=np.int32), np.diff(self.offsets)
+        )
+
+    @cached_property
+    def intervals(self) -> np.ndarray:
+        """Since the fix before; 0 at the start of a track."""
+        intervals = np.diff(self.seconds, prepend=0)
+        intervals[self.firsts] = 0
+        return intervals
+
+    @cached_property
+    def clock(self) -> np.ndarray:
+        """Seconds that run on from track to track, so that they can be searched."""
+        return np.cumsum(self.intervals) + self.track
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        """Rows from all along each track, equally many of each."""
+        count = np.clip(_SAMPLE_FIXES // len(self.firsts), 16, 1024)
+        count = min(count, np.diff(self.offsets).max())
+        # Irregular, since a steady stride could keep in step with the day.
+        shares = (np.arange(count) + np.arange(count) * 0.618034 % 1) / count
+        return self.firsts[:, None] + (np.diff(self.offsets)[:, None] * shares).astype(
+            int
+        )
+
+    @cached_property
+    def usual_interval(self) -> np.ndarray:
+        """Of each track; 0 if its clock never moves."""
+        some = self.intervals[self.sample]
+        return quantiles(some[some > 0], np.nonzero(some > 0)[0], len(some), 0.5)
+
+    def steady(self, rows: np.ndarray) -> np.ndarray:
+        """The median of each fix and its two neighbours, which no lone spike moves."""
+        track = self.track[rows]
+        middle = np.minimum(
+            np.maximum(rows, self.firsts[track] + 1), self.lasts[track] - 1
+        )
+        before, at, after = (
+            self.points[np.clip(middle + shift, self.firsts[track], self.lasts[track])]
+            for shift in (-1, 0, 1)
+        )
+        return np.clip(at, np.minimum(before, after), np.maximum(before, after))
+
+    @cached_property
+    def extent(self) -> np.ndarray:
+        """About how far apart the farthest two places of each track are."""
+        places = self.steady(self.sample)
+        farthest = lengths(places - places[:, :1]).argmax(axis=1)
+        return lengths(places - places[np.arange(len(places)), farthest, None]).max(
+            axis=1
+        )
+
+    def later(self, rows: np.ndarray, seconds: np.ndarray | float) -> np.ndarray:
+        """The first fix at least so much later; or the track's last."""
+        found = np.searchsorted(self.clock, self.clock[rows] + seconds)
+        return np.minimum(found, self.lasts[self.track[rows]])
+
+
+class Journeys(NamedTuple):
+    """Runs of fixes. One may begin with the fix that ends another."""
+
+    firsts: np.ndarray
+    lasts: np.ndarray
+    are_whole: np.ndarray  # whether the record holds both the departure and the arrival
+
+    def take(self, which: np.ndarray) -> "Journeys":
+        return Journeys(*(values[which] for values in self))
+
+    def rows(self) -> tuple[np.ndarray, np.ndarray]:
+        """The fixes of all, one after the other; and the journey of each."""
+        counts = self.lasts - self.firsts + 1
+        shifts = np.repeat(self.firsts - (np.cumsum(counts) - counts), counts)
+        return np.arange(len(shifts)) + shifts, np.repeat(
+            np.arange(len(counts)), counts
+        )
+
+    def reach(self, points: np.ndarray) -> np.ndarray:
+        """About how far each gets from its start."""
+        steps = (
+            ((self.lasts - self.firsts)[:, None] * np.linspace(0, 1, 9))
+            .round()
+            .astype(int)
+        )
+        return lengths(
+            points[self.firsts[:, None] + steps] - points[self.firsts, None]
+        ).max(axis=1)
+
+    def largest(self, values: np.ndarray) -> np.ndarray:
+        """Of a value at each fix, over each journey but for its first fix."""
+        if not len(self.firsts):
+            return values[:0]
+        bounds = np.column_stack([self.firsts + 1, self.lasts + 1]).ravel()
+        found = np.maximum.reduceat(np.append(values, 0), bounds)[::2]
+        return np.where(self.lasts > self.firsts, found, 0)
+
+
+def quantiles(
+    values: np.ndarray, group: np.ndarray, count: int, share: float, spared: int = 0
+) -> np.ndarray:
+    """For each of `count` groups, of values that are not negative; 0 if it has none.
+
+    The `spared` largest of a group are never the answer.
+    """
+    # Such floats sort as their bits do, so one sort orders all groups.
+    bits = values.astype(np.float32).view(np.uint32)
+    ordered = np.sort(group.astype(np.int64) << 32 | bits).astype(np.uint32)
+    sizes = np.bincount(group, minlength=count)
+    ranks = np.minimum((share * (sizes - 1)).round().astype(int), sizes - 1 - spared)
+    places = np.where(ranks >= 0, np.cumsum(sizes) - sizes + ranks, -1)
+    return np.append(ordered.view(np.float32), 0.0)[places].astype(float)

@@ -1,0 +1,79 @@
+"""Each track's distance from its start against time, with its journeys marked."""
+
+import math
+from typing import Any
+
+from geodepth.errors import import_extra
+from geodepth.files.report import Timeline
+
+_BETWEEN = "#b0b0b0"
+_SEASONS = {"spring": "#009e73", "autumn": "#d55e00"}
+_IN_TURN = ("#0072b2", "#e69f00")  # so that journeys which touch can be told apart
+
+
+def draw_timelines(timelines: list[Timeline], title: str) -> Any:
+    """A figure with a panel for each."""
+    plt = import_extra("matplotlib.pyplot", "plot")
+    columns = min(math.ceil(len(timelines) / 4), 3)
+    rows = math.ceil(len(timelines) / columns)
+    size = max(8, 4.5 * columns), 0.9 + 1.7 * rows
+    figure, panels = plt.subplots(
+        rows, columns, figsize=size, squeeze=False, layout="constrained"
+    )
+    for ax in panels.flat[len(timelines) :]:
+        ax.remove()
+    for ax, timeline in zip(panels.flat, timelines):
+        _draw(ax, timeline)
+    figure.suptitle(title, parse_math=False)
+    figure.supylabel("Distance from the first fix (km)", fontsize="medium")
+
+    line = import_extra("matplotlib.lines", "plot").Line2D
+    has_seasons = "season" in timelines[0].columns
+    keys = [
+        line([], [], color=c, label=n)
+        for n, c in (
+            _SEASONS if has_seasons else {"journeys, in turn": _IN_TURN[0]}
+        ).items()
+    ]
+    keys += [
+        line([], [], color="black", linestyle=":", label="incomplete"),
+        line([], [], color=_BETWEEN, label="left out"),
+    ]
+    if "complete" in timelines[0].columns:
+        figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _draw(ax: Any, timeline: Timeline) -> None:
+    times, km, columns = timeline.times, timeline.metres / 1000, timeline.columns
+    ax.plot(times, km, color=_BETWEEN, linewidth=0.8)
+    for at, (start, stop) in enumerate(timeline.spans):
+        colour = (
+            _SEASONS[columns["season"][at]] if "season" in columns else _IN_TURN[at % 2]
+        )
+        is_complete = columns["complete"][at] if "complete" in columns else True
+        ax.plot(
+            times[start:stop],
+            km[start:stop],
+            color=colour,
+            linewidth=1.5,
+            linestyle="-" if is_complete else ":",
+        )
+        if "complete" in columns:
+            ax.axvspan(
+                times[start],
+                times[stop - 1],
+                color=colour,
+                alpha=0.15 if is_complete else 0.05,
+                linewidth=0,
+            )
+    if times.dtype.kind == "M":
+        dates = import_extra("matplotlib.dates", "plot")
+        ax.xaxis.set_major_locator(
+            ticks := dates.AutoDateLocator(minticks=3, maxticks=8)
+        )
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))
+    ax.set_title(timeline.name[-50:], loc="left", fontsize="medium", parse_math=False)
+    ax.set_ylim(bottom=0)
+    ax.tick_params(labelsize="small")
+    ax.spines[["top", "right"]].set_visible(False)
