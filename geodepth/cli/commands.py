@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> None:
     tracks = read_tracks(arguments.input, **reading)
     if tracks.empty:
         raise InputError(
-            "There is nothing to rank. Try other values of the options that cut the tracks."
+            "There is nothing to rank. Try other options for cutting the tracks."
         )
     if "reference" in options:
         options["reference"] = _read_reference(options["reference"], reading)

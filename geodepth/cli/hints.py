@@ -60,7 +60,7 @@ def _are_spiky(records: Records) -> bool:
 
 
 def _come_back(records: Records) -> np.ndarray:
-    """Which tracks go far, beyond their everyday steps, and return to where they were."""
+    """Which tracks go far beyond their everyday steps, and return."""
     places = records.steady(records.sample)
     away = lengths(places - places[:, :1]) / np.maximum(records.extent, 1e-9)[:, None]
     was_far = np.maximum.accumulate(away, axis=1) > 0.7

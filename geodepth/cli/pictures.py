@@ -52,7 +52,8 @@ def save_picture(
 def save_timelines(timelines: list[Timeline], tracks: GeoDataFrame, path: Path) -> None:
     if not timelines:
         raise InputError(
-            "--plot draws fixes against time, and these were read as whole lines. For GPX or KML, add --split."
+            "--plot draws fixes against time, and these were read as whole lines. "
+            "For GPX or KML, add --split."
         )
     splits = [
         one["split"] for one in tracks.attrs[ATTRIBUTE]["tables"] if "split" in one

@@ -13,7 +13,7 @@ from geodepth.files.report import ATTRIBUTE
 
 _ROLES = ("id", "time", "position")
 _ROWS_SHOWN = 20
-_UNITS = ((86_400, "D"), (3600, "h"), (60, "min"), (1, "s"))
+_UNITS = ((86_400, "D"), (3600, "h"), (60, "min"))
 
 
 def in_brief(tracks: GeoDataFrame) -> Iterator[str]:
@@ -62,22 +62,17 @@ def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
 
 
 def _split(table: dict[str, Any]) -> Iterator[str]:
-    if split := table.get("split"):
-        facts = [
-            f"{split['journeys']:,} journeys of {split['tracks']:,} tracks, by {split['by']}"
-        ]
-        if "radius" in split:
-            facts.append(
-                f"radius {' to '.join(f'{r:,}' for r in dict.fromkeys(split['radius']))} m"
-            )
-        if stay := split.get("min_stay"):
-            size, unit = next(
-                one for one in _UNITS if stay >= 2 * one[0] or one[0] == 1
-            )
-            facts.append(f"min-stay {stay / size:.3g}{unit}")
-        if idle := split["without_journey"]:
-            facts.append(f"none for {listing(idle, 3)}")
-        yield f"Split       {'; '.join(facts)}"
+    if not (split := table.get("split")):
+        return
+    facts = ["{journeys:,} journeys of {tracks:,} tracks, by {by}".format(**split)]
+    if radii := [f"{radius:,}" for radius in dict.fromkeys(split.get("radius", ()))]:
+        facts.append(f"radius {' to '.join(radii)} m")
+    if stay := split.get("min_stay"):
+        size, unit = next((one for one in _UNITS if stay >= 2 * one[0]), (1, "s"))
+        facts.append(f"min-stay {stay / size:.3g}{unit}")
+    if idle := split["without_journey"]:
+        facts.append(f"none for {listing(idle, 3)}")
+    yield f"Split       {'; '.join(facts)}"
 
 
 def _amount(table: dict[str, Any]) -> str:

@@ -8,62 +8,58 @@ from geodepth.core.jit import entry, inlined
 from geodepth.core.journeys.records import Records, lengths, quantiles
 from geodepth.core.journeys.stays import apart
 
-_RUN = 4  # steps
+_VERY_STRAIGHT = 0.98  # the way made good, over the length
 _ALIKE = 0.8  # the least ratio of two lengths that count as the same
 _TOP_SHARE = 0.995
 _ENOUGH_RUNS = 10  # for a track to go by its own speed alone
-_SPARED_HOPS = 2  # from the factory, and back
+# The fastest long runs, short runs and hops that are not believed. A hop may lead from
+# the factory, and another back.
+_SPARED = (0, 1, 2)
 
 
 def top_speeds(records: Records) -> np.ndarray:
-    """From straight runs, and from hops that last. Wild fixes make neither."""
-    runs, hops = np.zeros((2, len(records.points)), np.float32)
-    _measure(records.points, records.seconds, records.offsets, runs, hops)
-    count, on_runs, on_hops = (
-        len(records.firsts),
-        np.flatnonzero(runs),
-        np.flatnonzero(hops),
+    """From straight runs, and from hops that last. Wild fixes seldom make either."""
+    speeds = np.zeros((len(_SPARED), len(records.points)), np.float32)
+    _measure(records.points, records.seconds, records.offsets, speeds)
+    count, rows = len(records.firsts), [np.flatnonzero(kind) for kind in speeds]
+    own = np.maximum.reduce(
+        [
+            quantiles(kind[some], records.track[some], count, _TOP_SHARE, spared)
+            for kind, some, spared in zip(speeds, rows, _SPARED)
+        ]
     )
-    own = np.maximum(
-        quantiles(runs[on_runs], records.track[on_runs], count, _TOP_SHARE),
-        quantiles(
-            hops[on_hops], records.track[on_hops], count, _TOP_SHARE, _SPARED_HOPS
-        ),
-    )
-    is_unsure = np.bincount(records.track[on_runs], minlength=count) < _ENOUGH_RUNS
+    is_unsure = np.bincount(records.track[rows[0]], minlength=count) < _ENOUGH_RUNS
     usual = np.median(own[own > 0]) if own.any() else 0.0
     return np.where(is_unsure, np.maximum(own, usual), own)
 
 
 @entry
 def _measure(
-    points: np.ndarray,
-    seconds: np.ndarray,
-    offsets: np.ndarray,
-    runs: np.ndarray,
-    hops: np.ndarray,
+    points: np.ndarray, seconds: np.ndarray, offsets: np.ndarray, speeds: np.ndarray
 ) -> None:
     for track in range(len(offsets) - 1):
         first, end = offsets[track], offsets[track + 1]
-        for row in range(first, end - _RUN):
-            runs[row] = _run_speed(points, seconds, row)
+        for row in range(first, end - 4):
+            speeds[0, row] = _run_speed(points, seconds, row, row + 4, _ALIKE)
+        for row in range(first, end - 2):
+            speeds[1, row] = _run_speed(points, seconds, row, row + 2, _VERY_STRAIGHT)
         for row in range(first + 2, end - 3):
-            hops[row] = _hop_speed(points, seconds, row)
+            speeds[2, row] = _hop_speed(points, seconds, row)
 
 
 @inlined
-def _run_speed(points: np.ndarray, seconds: np.ndarray, row: int) -> float:
-    """0 unless the steps from this fix keep their direction."""
+def _run_speed(
+    points: np.ndarray, seconds: np.ndarray, first: int, last: int, straightness: float
+) -> float:
+    """0 unless the steps keep their direction."""
     way, slowest = 0.0, math.inf
-    for step in range(row, row + _RUN):
+    for step in range(first, last):
         metres = apart(points, step, points[step + 1])
-        way, slowest = (
-            way + metres,
-            min(slowest, metres / (seconds[step + 1] - seconds[step])),
-        )
-    if apart(points, row, points[row + _RUN]) <= _ALIKE * way:
+        way += metres
+        slowest = min(slowest, metres / (seconds[step + 1] - seconds[step]))
+    if apart(points, first, points[last]) <= straightness * way:
         return 0.0
-    return min(way / (seconds[row + _RUN] - seconds[row]), 2 * slowest)
+    return min(way / (seconds[last] - seconds[first]), (last - first) * slowest / 2)
 
 
 @inlined

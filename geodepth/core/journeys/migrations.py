@@ -171,7 +171,7 @@ def _heart(place: _Place, places: list[_Place], scales: _Scales) -> _Place:
 
 
 def _legs(places: list[_Place], scales: _Scales) -> list[tuple[_Place, _Place, bool]]:
-    """The stay that each leaves, the one that it reaches, and whether both are ranges."""
+    """The stays that each leaves and reaches, and whether both are ranges."""
     ranges = [_heart(place, places, scales) for place in _ranges(places, scales)]
     pairs = [
         (a, b)
@@ -211,7 +211,7 @@ def _find_ends(
     circles: np.ndarray,
     ends: np.ndarray,
 ) -> None:
-    """From the last fix within the circle that is left to the first within the other."""
+    """From the last fix in the circle that is left to the first in the other."""
     for leg in range(len(spans)):
         origin, goal = circles[leg, 0], circles[leg, 1]
         last = spans[leg, 1] + 1

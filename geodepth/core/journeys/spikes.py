@@ -1,8 +1,8 @@
 """Wild fixes, found with no speed limit given.
 
-A track's top speed and the noise of its fixes give the *reach* of any interval. What a step covers beyond
-its reach is its *excess*. A fix is dropped if that saves more excess than one reach.
-Excess adds up along a straight line, so a fast flight saves nothing by losing a fix.
+A track's top speed and its noise give the *reach* of any interval. What a step covers
+beyond its reach is its *excess*. A spike is dropped if that saves more excess than one
+reach for each of its fixes. The best choice for a whole track is a shortest path.
 """
 
 import math
@@ -34,14 +34,15 @@ def find_spikes(records: Records, least_noise: float) -> np.ndarray:
     is_wild = np.zeros(len(clock), dtype=bool)
     rows, points, offsets = np.arange(len(clock)), records.points, records.offsets
     for turn in range(_ROUNDS):  # spikes may hide others
-        wild, scratch = np.ones(len(rows), dtype=bool), np.empty((2, len(rows)))
+        wild, (price, cost) = np.ones(len(rows), dtype=bool), np.empty((2, len(rows)))
         _keep_best(
             points,
             clock,
             offsets,
             speed,
             noise,
-            *scratch,
+            price,
+            cost,
             np.empty(len(rows), np.int64),
             wild,
             turn == 0,

@@ -21,7 +21,7 @@ class Stays(NamedTuple):
 def find_stays(
     records: Records, radius: np.ndarray, min_stay: float, slack: float = 0.0
 ) -> Stays:
-    """`radius` is for each track. A stay outlasts any outing of up to `slack` seconds."""
+    """`radius` is for each track. An outing of `slack` seconds ends no stay."""
     most = len(records.points) // 2 + 1
     found = Stays(
         np.empty(most, np.int64),

@@ -99,7 +99,7 @@ def _visits(
 def find_trips(
     records: Records, homes: np.ndarray, radius: float | None, min_stay: float | None
 ) -> tuple[Journeys, np.ndarray]:
-    """Each runs from the last fix at home to the first one back. Also gives the radii."""
+    """From the last fix at home to the first one back; and the homes' radii."""
     away = np.empty(len(records.points))
     _distances(records.points, records.offsets, homes, away)
     # Two fixes in a row, so that a lone wild one is no trip.

@@ -152,7 +152,7 @@ def _rows_of(
     summary = _summary(fixes.times, first, last) | pieces.columns
     result |= renamed_around(summary, list(result))
     result.pop("geometry", None)
-    shapes = lines_of(own.xy, line, own.segments()) if len(line) else []
+    shapes: Any = lines_of(own.xy, line, own.segments()) if len(line) else []
     return GeoDataFrame(result, geometry=shapes, crs=fixes.crs)
 
 

@@ -22,6 +22,7 @@ from geodepth.files.split_options import BY_MOVEMENT
 
 _LONG_GAP = 5.0  # usual intervals
 _MUCH_OF_JOURNEY = 0.1
+_NEAR_HOME = 5000.0  # metres
 _MOST_LISTED = 200  # homes and names in the account, which pandas copies at every step
 _MOST_DRAWN = 30
 
@@ -108,19 +109,14 @@ def _journeys(
     )
     homes = trips.find_homes(records, given)
     legs, radii = trips.find_trips(records, homes, radius, stay)
-    track = records.track[legs.firsts]
-    is_never_home = (
-        (legs.firsts == records.firsts[track])
-        & (legs.lasts == records.lasts[track])
-        & ~legs.are_whole
-    )
-    if given is not None and is_never_home.any():
+    is_far = lengths(records.points[records.sample] - homes[:, None]).min(
+        axis=1
+    ) > np.maximum(records.extent / 4, radius or _NEAR_HOME)
+    if given is not None and is_far.any():
         settings.report.remark(
-            f"{listing(name(legs.firsts[is_never_home]))} never came home. Check ",
+            f"{listing(name(records.firsts[is_far]))} never came home. Check ",
             Option("home"),
-            " (longitude first), or widen ",
-            Option("radius"),
-            ".",
+            ", which has the longitude first.",
         )
     places = lonlat_of_points(homes[:_MOST_LISTED], fixes.crs).round(5).tolist()
     listed = dict(zip(name(records.firsts[:_MOST_LISTED]), places))
