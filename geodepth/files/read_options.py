@@ -46,6 +46,10 @@ class Settings:
             raise InputError("Give ", Option("x"), " and ", Option("y"), " together.")
         if self.crs is not None and not self.is_planar:
             self.crs = parse_crs(self.crs, Option("crs"))
+        if not isinstance(self.layer, str | None):
+            raise InputTypeError(
+                Option("layer"), f" must be one name, not {self.layer!r}."
+            )
         if self.dayfirst not in (None, True, False):
             raise InputTypeError(
                 Option("dayfirst"), f" must be True or False, not {self.dayfirst!r}."

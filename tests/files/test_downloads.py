@@ -81,3 +81,15 @@ def test_a_folder_of_other_formats_shows_the_way_in(tmp_path):
     (tmp_path / "ride.fit").write_bytes(b"\x0e\x10")
     with pytest.raises(GeoDepthError, match=r"ride\.fit.*tracks_from_points"):
         geodepth.read_tracks(tmp_path)
+
+
+def test_views_of_one_tag_with_the_same_layout(tmp_path):
+    for name, rows in FIXES.rename(columns={"track_id": "DeployID"}).groupby(
+        "DeployID"
+    ):
+        (tmp_path / f"{name}-all.csv").write_text(text(rows))
+        (tmp_path / f"{name}-dives.csv").write_text(
+            text(rows[::3].round({"lat": 2}).assign(depth=5))
+        )
+    with pytest.warns(GeoDepthWarning, match="s2-dives"):
+        assert geodepth.read_tracks(tmp_path).geometry.equals(LINES)

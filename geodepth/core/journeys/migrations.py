@@ -160,12 +160,16 @@ def _heart(place: _Place, places: list[_Place], scales: _Scales) -> _Place:
     def use(site: _Place) -> float:
         return sum(other.seconds for other in places if other.to(site) <= scales.radius)
 
+    if place.seconds >= scales.season:
+        return place
     at = next(at for at, other in enumerate(places) if other is place)
     visit = [
         other
         for others in (places[at::-1], places[at:])
         for other in takewhile(lambda other: other.to(place) < scales.shortest, others)
     ]
+    if all(other is place for other in visit):
+        return place
     best = max(visit, key=use)
     return best if use(best) > max(1.25 * use(place), scales.season / 2) else place
 

@@ -8,7 +8,7 @@ from geodepth.core.jit import entry, kernel
 from geodepth.core.journeys.records import Journeys, Records, lengths, quantiles
 from geodepth.core.journeys.stays import apart
 
-_CANDIDATES = 24
+_CANDIDATES = 16
 _MOST_LOOKED_AT = 4000  # fixes of a track, for each candidate
 _RADIUS_OF_REACH = 0.01
 _RADII = (50.0, 5000.0)  # metres, unless the fixes at home scatter more widely

@@ -8,6 +8,7 @@ from geodepth.errors import Option
 from geodepth.files.fixes.ground import ground_points, seconds_of
 from geodepth.files.fixes.plausibility import Sample, follow, is_clear
 from geodepth.files.fixes.positions import Fixes
+from geodepth.files.fixes.questions import AXES
 from geodepth.files.fixes.roles import SAMPLE_ROWS, whole_groups
 from geodepth.files.fixes.splitting import Namer
 from geodepth.files.read_options import Settings
@@ -39,6 +40,8 @@ def check_tracks(
     settings: Settings,
 ) -> None:
     """`fixes` are in order of travel."""
+    if settings.report.questions:  # the tracks rest on stand-in answers
+        return
     rows = np.flatnonzero(whole_groups(track))
     within = rows - np.searchsorted(track, track[rows])
     rows = rows[within < SAMPLE_ROWS // 2]
@@ -49,6 +52,18 @@ def check_tracks(
     def tracks(are_odd: np.ndarray) -> str:
         return _subject(name, rows[np.searchsorted(own, np.flatnonzero(are_odd))])
 
+    is_still = (
+        np.bincount(
+            own[1:], lengths(np.diff(points, axis=0)) * (np.diff(own) == 0), own[-1] + 1
+        )
+        == 0
+    )
+    if is_still.all() and len(own) > 10 * len(is_still) and settings.x is None:
+        settings.report.remark(
+            "No track moves. If other columns hold the position, name them with ",
+            *AXES,
+            ".",
+        )
     if some.times is None:
         if settings.time is None and (odd := is_scatter(points, own)).mean() > 0.5:
             settings.report.remark(
@@ -104,11 +119,17 @@ def _restarts(fixes: Fixes, points: np.ndarray, track: np.ndarray) -> np.ndarray
     gains, counts = (
         np.bincount(track, one) for one in (np.clip(old - new, -3, 3), moved)
     )
-    return np.array(
-        [
-            count > 3 and is_clear(gain / 2, count / 2)
-            for gain, count in zip(gains, counts)
-        ]
+    are_rougher = [
+        count > 3 and is_clear(gain / 2, count / 2)
+        for gain, count in zip(gains, counts)
+    ]
+    # A few dates that are read wrongly cost few steps, but long ones.
+    timed, listed = (
+        one.by_row(one.steps * one.is_linked) for one in (by_time, by_rows)
+    )
+    added, spared = (np.bincount(track, steps * moved) for steps in (timed, listed))
+    return are_rougher | (
+        (added > 5 * spared) & (added > np.bincount(track, listed) / 4) & (counts > 1)
     )
 
 

@@ -12,7 +12,8 @@ _IDS = (
     "shapeid",
     "individuallocalidentifier (individual|animal)id mmsi icao24 "
     "(vehicle|vessel|ship)id individual animal",
-    "id taglocalidentifier (tag|device|platform)id platform(number|code)|wmo|imo",
+    "id taglocalidentifier (tag|device|platform|deploy)id "
+    "platform(number|code)|wmo|imo",
 )
 _TIMES = (
     "timestamp datetime isotime basedatetime (datetime|timestamp)utc utc time "

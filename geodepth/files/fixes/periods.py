@@ -57,10 +57,13 @@ def split_by_period(records: Records, period: str, lon: np.ndarray | None) -> Jo
 
 def _solar(seconds: np.ndarray, lon: np.ndarray, records: Records) -> np.ndarray:
     """No day is lost at 180°, and none comes twice on a fast flight west."""
-    turns = np.cumsum(np.round(np.diff(lon, prepend=lon[0]) / 360))
-    local = seconds + (lon / 360 - turns + turns[records.firsts][records.track]) * DAY
-    lift = records.track * (np.ptp(local) + 1)
-    return np.maximum.accumulate(local + lift) - lift
+    local = seconds + lon * (DAY / 360)
+    backwards = np.flatnonzero((local[1:] < local[:-1]) | (abs(np.diff(lon)) > 180))
+    for track in np.unique(records.track[np.setdiff1d(backwards, records.lasts)]):
+        rows = slice(*records.offsets[track : track + 2])
+        unbroken = seconds[rows] + np.unwrap(lon[rows], period=360) * (DAY / 360)
+        local[rows] = np.maximum.accumulate(unbroken)
+    return local
 
 
 def seasons(records: Records, legs: Journeys, lat: np.ndarray | None) -> np.ndarray:

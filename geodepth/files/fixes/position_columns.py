@@ -26,6 +26,7 @@ _PLANAR = ("easting", "east", "x", "e", "x1"), ("northing", "north", "y", "n", "
 _USUAL_AFFIXES = ("", "location", "decimal", "gps", "utm", "coords", "coord", "point")
 _SHAPE_NAMES = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
 _PAIR_NAMES = ("position", "latlon", "latlng")  # "latitude,longitude" in one cell
+FRACTIONS = "(min(ute)?|sec(ond)?)s?"  # of a degree, in columns of their own
 SEGMENT_ENDS = (("begin", "end"), ("start", "end"), ("from", "to"))
 _SHAPE = re.compile(
     r"(?i)\s*((SRID=\d+;)?(MULTI)?(POINT|LINESTRING)[ ZM]*\(|[\[(]\s*[\[(]\s*-?\d)"
@@ -64,6 +65,7 @@ def find_position(table: pd.DataFrame, settings: Settings) -> Position | None:
             for affix, pair in planar.items()
             if affix in _USUAL_AFFIXES or np.nanmedian(abs(_numbers(some, pair))) > 1e4
         }
+    degrees, planar = _without_still(some, degrees, planar)
     is_usual = any(affix in planar for affix in _USUAL_AFFIXES)
     if planar and (not degrees or (is_projected and is_usual)):
         return _choose("xy", planar, table)
@@ -120,6 +122,7 @@ def _pairs(columns: Iterable[Any], axes: tuple[Any, Any]) -> dict[str, Pair]:
         return found
 
     xs, ys = map(affixes, axes)
+    xs = {affix: x for affix, x in xs.items() if not re.fullmatch(FRACTIONS, affix)}
     pairs: dict[str, Pair] = {}
     for affix in xs:
         if (
@@ -146,6 +149,21 @@ def _filled(table: pd.DataFrame, pairs: dict[str, Pair]) -> dict[str, Pair]:
     }
 
 
+def _without_still(
+    table: pd.DataFrame, *kinds: dict[str, Pair]
+) -> list[dict[str, Pair]]:
+    """A colony or a place of capture hardly varies beside the fixes."""
+    pairs = [pair for kind in kinds for pair in kind.values()]
+    if len(pairs) == 1:
+        return list(kinds)
+    counts = {pair: len(table[list(pair)].drop_duplicates()) for pair in pairs}
+    least = max(counts.values(), default=0) / 7
+    return [
+        {affix: pair for affix, pair in kind.items() if counts[pair] > least}
+        for kind in kinds
+    ]
+
+
 def _choose(kind: str, pairs: dict[str, Pair], table: pd.DataFrame) -> Position:
     usual = [pairs[affix] for affix in _USUAL_AFFIXES if affix in pairs]
     if usual or len(pairs) == 1:
@@ -155,24 +173,19 @@ def _choose(kind: str, pairs: dict[str, Pair], table: pd.DataFrame) -> Position:
             return Position(kind, pairs[begin] + pairs[end])
 
     places = {pair: _numbers(table, pair) @ (1, 1j) for pair in pairs.values()}
-    distinct = {pair: pd.unique(own[np.isfinite(own)]) for pair, own in places.items()}
-    most = max(map(len, distinct.values()))
-    moving = [pair for pair in places if len(distinct[pair]) > most / 4]  # no colony
-    if len(moving) == 1:
-        return Position(kind, moving[0])
     # Rows that are each a journey have two ends too, though they do not chain.
     are_journeys = any(id_rank(n)[0] == JOURNEY and table[n].is_unique for n in table)
-    for first, last in permutations(moving, 2):
+    for first, last in permutations(places, 2):
         if are_journeys or _chain(places[first], places[last]):
             return Position(kind, first + last)
 
-    strides = {pair: np.nanmedian(abs(np.diff(places[pair]))) for pair in moving}
-    best, second = sorted(moving, key=strides.__getitem__)[:2]
+    strides = {pair: np.nanmedian(abs(np.diff(places[pair]))) for pair in places}
+    best, second = sorted(places, key=strides.__getitem__)[:2]
     options = Option("x"), " and ", Option("y")
     if strides[second] > 3 * strides[best]:
         text = f"Took the position from {best}, since {second} jumps about; "
         return Position(kind, best, remark=(text, *options, " say otherwise."))
-    text = f"There are several positions: {listing(moving)}. Choose one with "
+    text = f"There are several positions: {listing(places)}. Choose one with "
     return Position(kind, best, question=(text, *options, "."))
 
 

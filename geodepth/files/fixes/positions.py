@@ -1,7 +1,6 @@
 """Any table of fixes or segments, as positions and other columns."""
 
-import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,11 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from geodepth.errors import InputTypeError, Option
-from geodepth.files.fixes.cell_values import as_text, parse_coordinates
+from geodepth.files.fixes.cell_values import as_text
+from geodepth.files.fixes.coordinates import read_coordinates
 from geodepth.files.fixes.names import by_plain_name
-from geodepth.files.fixes.position_columns import Position, find_position
-from geodepth.files.fixes.questions import WHICH_CRS, no_position_error
+from geodepth.files.fixes.position_columns import find_position
+from geodepth.files.fixes.questions import AXES, WHICH_CRS, no_position_error
 from geodepth.files.read_options import NoTracksError, Settings
 from geodepth.files.report import FEW
 from geodepth.frames.crs import WGS84, is_lonlat, looks_like_degrees
@@ -21,7 +21,6 @@ from geodepth.frames.crs import WGS84, is_lonlat, looks_like_degrees
 SEGMENT = "gd_segment"  # numbers the stretches that a file itself keeps apart
 _AIS_NOT_AVAILABLE = (181, 91)
 _BEYOND_ANY_MAP = 1e15  # NetCDF's fill value is about 1e37
-_AXES = Option("x"), " and ", Option("y")
 
 
 class Fixes(NamedTuple):
@@ -68,7 +67,7 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
         position = find_position(table, settings)
         if position is None or position.kind == "shape":
             raise no_position_error(table, settings)
-        xy, is_unread = _coordinates(table, position, settings)
+        xy, is_unread = read_coordinates(table, position, settings)
         columns = pd.DataFrame(table.drop(columns=list(position.columns)))
         ends = xy[:, 2:] if xy.shape[1] == 4 else None
         fixes = Fixes(
@@ -84,7 +83,7 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
         fixes = fixes.without(hidden.to_numpy(), "rows marked visible=false", settings)
     fixes = fixes.without(_is_nowhere(fixes), "rows without a position", settings)
     if not len(fixes.xy):
-        raise NoTracksError("No row has a position. Check ", *_AXES, ".")
+        raise NoTracksError("No row has a position. Check ", *AXES, ".")
     fixes = fixes.without(_is_fill_value(fixes), "fill values", settings)
     if is_bare:
         fixes = fixes._replace(crs=crs_of_bare_numbers(fixes.xy, settings))
@@ -140,12 +139,12 @@ def are_degrees_sound(xy: np.ndarray, crs: CRS | None, settings: Settings) -> bo
     cause = f"The position x={x:g}, y={y:g} cannot be in degrees. "
     if looks_like_degrees(xy[:, 1::-1]) and "x" in (chosen := settings.report.chosen):
         swapped = Option("x", chosen["y"]), ", ", Option("y", chosen["x"])
-        settings.report.ask(cause, *_AXES, " may be swapped: try ", *swapped, ".")
+        settings.report.ask(cause, *AXES, " may be swapped: try ", *swapped, ".")
     else:
         settings.report.ask(
             cause + "If these are metres, name their CRS with ",
             Option("crs"),
-            "; if it stands for a missing value, blank it.",
+            "; if they are in another form, such as DDMM.mm, convert them.",
         )
     return False
 
@@ -172,60 +171,3 @@ def _point_coordinates(points: GeoDataFrame) -> np.ndarray:
     xy = np.full((len(shapes), 2 + has_z), np.nan)
     xy[present] = shapely.get_coordinates(shapes, include_z=has_z)
     return xy
-
-
-def _coordinates(
-    table: pd.DataFrame, position: Position, settings: Settings
-) -> tuple[np.ndarray, np.ndarray]:
-    """And which rows have a cell that cannot be read."""
-    report, cells = settings.report, [table[name] for name in position.columns]
-    if position.kind == "pair":
-        halves = as_text(cells[0]).str.extract(r"^([^,]*),?(.*)$")
-        cells = [halves[side].rename(position.columns[0]) for side in (1, 0)]
-    if len(position.columns) == 2:
-        report.chosen |= {"x": position.columns[0], "y": position.columns[1]}
-    report.chosen["position"] = list(position.columns)
-    if position.remark:
-        report.remark(*position.remark)
-    if position.question:
-        report.ask(*position.question)
-
-    axes, unread = [], np.zeros(len(table), dtype=bool)
-    for values, letters in zip(cells, ["EW", "NS"] * 2):
-        numbers, failed = parse_coordinates(values, letters)
-        if failed.mean() > FEW:
-            _ask_about(values[failed].iloc[0], values.name, settings)
-        axes.append(_signed(table, values.name, numbers, letters))
-        unread |= failed
-    if unread.all():
-        raise NoTracksError(*report.questions[-1])
-    return np.column_stack(axes), unread
-
-
-def _ask_about(cell: Any, column: Any, settings: Settings) -> None:
-    is_angle = not parse_coordinates(pd.Series([cell]), "NSEW")[1][0]
-    settings.report.ask(
-        f"Column {column!r} holds {str(cell)[:40]!r}, which "
-        + ("belongs to the other axis" if is_angle else "is no coordinate")
-        + ". Mend or blank such cells, or name the right columns with ",
-        *_AXES,
-        ".",
-    )
-
-
-def _signed(
-    table: pd.DataFrame, name: Any, values: np.ndarray, letters: str
-) -> np.ndarray:
-    """With the hemisphere from the next column, or from a header such as "lon (W)"."""
-    following = table.iloc[:, list(table.columns).index(name) + 1 :]
-    if following.shape[1]:
-        marks = as_text(following.iloc[:100, 0]).dropna().str.upper()
-        if len(marks) and marks.isin(list(letters)).all():
-            is_negative = as_text(following.iloc[:, 0]).str.upper().isin([letters[1]])
-            return np.where(is_negative, -np.abs(values), values)
-    unit = re.search(
-        r"(?i)[(\[](?:°|deg(?:rees)?)?[ _]?(w|s)(?:est|outh)?[)\]]", str(name)
-    )
-    if unit and unit[1].upper() == letters[1] and np.nanmedian(values) > 0:
-        return -values
-    return values

@@ -58,6 +58,7 @@ def no_position_error(table: pd.DataFrame, settings: Settings) -> NoTracksError:
     if settings.time is None:
         for proposal in propose_times(table, kinds)[:1]:
             parse_times(table[list(proposal.columns)], trial)
+    sentences += [one for one in settings.report.remarks if Option("encoding") in one]
     return NoTracksError(
         *joined([*sentences, *trial.report.questions, (OTHER_FORMATS,)])
     )
@@ -90,3 +91,6 @@ def _likeliest_pair(table: pd.DataFrame, names: list[Any]) -> tuple[list[Any], b
             if np.diff(table.columns.get_indexer(list(pair)))[0] == 1:
                 return list(pair), found is degrees
     return [], True
+
+
+AXES = Option("x"), " and ", Option("y")

@@ -162,9 +162,10 @@ def _have_gaps(records: Records, runs: Journeys) -> np.ndarray:
     )
     jumps = np.zeros(len(records.points))
     jumps[gaps] = lengths(records.points[gaps] - records.points[gaps - 1])
-    return have_gaps | (
-        runs.largest(jumps) > 3 * _MUCH_OF_JOURNEY * runs.reach(records.points)
-    )
+    some = np.flatnonzero(longest > _LONG_GAP * usual)
+    reach = runs.take(some).reach(records.points)
+    have_gaps[some] |= runs.take(some).largest(jumps) > 3 * _MUCH_OF_JOURNEY * reach
+    return have_gaps
 
 
 def _account_for(

@@ -28,7 +28,7 @@ class _Trial(NamedTuple):
     proposal: Proposal
     seconds: np.ndarray | None
     roughness: float
-    ticks: float  # the share of fixes at which it moves on
+    ticks: float  # the share of fixes at which both it and the track move on
 
 
 def choose_time(
@@ -43,7 +43,9 @@ def choose_time(
     def attempt(proposal: Proposal, seconds: np.ndarray | None) -> _Trial:
         sample = Sample.of(points, seconds)
         reading = min((follow(sample, track) for track in groupings), key=roughness)
-        ticks = (reading.is_linked & (reading.intervals > 0)).mean()
+        ticks = (
+            reading.is_linked & (reading.intervals > 0) & (reading.steps > 0)
+        ).mean()
         return _Trial(proposal, seconds, roughness(reading), ticks)
 
     tried: list[_Trial] = []
@@ -58,9 +60,14 @@ def choose_time(
         )
         if seconds is not None and np.isfinite(seconds).any():
             tried.append(attempt(proposal, seconds))
+    is_still = not np.ptp(points, axis=0).any()
     # A date of birth never moves on. And unless a name vouches for a time, it must
     # order the fixes as well as the rows do.
-    trials = [one for one in tried if one.ticks or one.proposal.rank[0] < SOME_TIME]
+    trials = [
+        one
+        for one in tried
+        if one.ticks or is_still or one.proposal.rank[0] < SOME_TIME
+    ]
     if not all(one.proposal.is_vouched for one in trials):
         limit = attempt(trials[0].proposal, None).roughness + _CLEARLY_ROUGHER
         trials = [
@@ -78,7 +85,11 @@ def choose_time(
         if one.ticks >= enough or (one.ticks and one.proposal.is_usual)
     ]
     if vouched := [one for one in trials if one.proposal.is_vouched]:
-        best = vouched[0]
+        # The same moments in UTC beat local time, whatever their names.
+        best = min(
+            (one for one in vouched if _is_shifted(one, vouched[0])),
+            key=lambda one: one.proposal.rank[1],
+        )
         rivals = [one for one in vouched if one.proposal[1:] == best.proposal[1:]]
     else:
         best = min(
@@ -89,6 +100,14 @@ def choose_time(
         ]
     _mention_rivals(best, rivals, settings)
     return list(best.proposal.columns), best.seconds
+
+
+def _is_shifted(one: _Trial, other: _Trial) -> bool:
+    """Whether two times differ by no more than a time zone."""
+    apart = (pd.Series(one.seconds) - pd.Series(other.seconds)).dropna()
+    return bool(((apart % 900 == 0) & (apart.abs() <= 14 * 3600)).all()) and (
+        one.proposal.has_clock == other.proposal.has_clock
+    )
 
 
 def _mention_rivals(best: _Trial, others: list[_Trial], settings: Settings) -> None:

@@ -9,16 +9,17 @@ import pandas as pd
 from geodepth.files.fixes.cell_values import NO_VALUE, ordinary, spread_rows
 from geodepth.files.fixes.names import NO_TIME, SOME_TIME, is_id_name, plain, time_rank
 from geodepth.files.fixes.position_columns import SEGMENT_ENDS
-from geodepth.files.fixes.times import CLOCK, DATE, NUMBER, parse_times
+from geodepth.files.fixes.time_cells import DATE, NUMBER
+from geodepth.files.fixes.times import CLOCK, DOTTED_CLOCK, MERIDIEM, parse_times
 from geodepth.files.read_options import Settings
 
 _PARTS = {
-    "year": "year|yr|yyyy",
-    "month": "month|mon?",
+    "year": "year|yr|yy(yy)?",
+    "month": "month|mon?|mm",
     "day": "day|dd",
     "day of the year": "(julian|j|y)day|doy|dayofyear",
     "hour": "hours?|hr|hh",
-    "minute": "minutes?|min|mn",
+    "minute": "minutes?|min?|mn|mm",
     "second": "seconds?|sec|ss",
 }
 _SEQUENCE = "(shapept)?seq(uence)?|pointorder"
@@ -30,7 +31,7 @@ _MOST_GUESSES = 10
 class Kind(NamedTuple):
     """What the cells of a column look like."""
 
-    holds: str  # "moment", "date", "clock", or some other "number"
+    holds: str  # "moment", "date", "clock", "meridiem", or some other "number"
     is_number: bool = False
 
 
@@ -76,13 +77,17 @@ def _kind(values: pd.Series) -> Kind | None:
 
     if mostly(re.compile(CLOCK).fullmatch):
         return Kind("clock")
+    if mostly(re.compile(MERIDIEM).fullmatch):
+        return Kind("meridiem")
     is_number = mostly(re.compile(NUMBER).fullmatch)
     otherwise = Kind("number", True) if is_number else None
     if not mostly(_LARGE.match if is_number else re.compile(DATE).search):
         return otherwise
     times = parse_times(values.to_frame(), Settings())
     if times is None or times.dtype.kind != "M":
-        return otherwise
+        return (
+            Kind("clock") if mostly(re.compile(DOTTED_CLOCK).fullmatch) else otherwise
+        )
     times = times[~np.isnat(times)]
     if is_number and time_rank(values.name)[0] == NO_TIME:
         is_recent = ((times > _EPOCHS[0]) & (times < _EPOCHS[1])).mean() > 0.5
@@ -97,14 +102,14 @@ def _kind(values: pd.Series) -> Kind | None:
 
 def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]:
     """The likeliest first. Dates without a clock, and bare numbers, come last."""
-    moments, dates, clocks, numbers = (
+    moments, dates, clocks, meridiems, numbers = (
         [name for name in kinds if kinds[name].holds == holds]
-        for holds in ("moment", "date", "clock", "number")
+        for holds in ("moment", "date", "clock", "meridiem", "number")
     )
-    part = {
-        unit: [name for name in numbers if re.fullmatch(pattern, plain(name))][:1]
-        for unit, pattern in _PARTS.items()
-    }
+    part: dict[str, list[Any]] = {}
+    for unit, pattern in _PARTS.items():  # a second "mm" is the minute
+        free = [name for name in numbers if [name] not in part.values()]
+        part[unit] = [name for name in free if re.fullmatch(pattern, plain(name))][:1]
     days = [(date,) for date in dates]
     for units in (["year", "month", "day"], ["year", "day of the year"]):
         if all(part[unit] for unit in units):
@@ -122,9 +127,8 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
     fine = [proposal(name) for name in moments]
     for day in days:
         if clocks:
-            fine.append(
-                proposal(*day, max(clocks, key=lambda n: _kinship(n, day[0], table)))
-            )
+            clock = max(clocks, key=lambda name: _kinship(name, day[0], table))
+            fine.append(proposal(*day, clock, *meridiems[:1]))
         if part["hour"]:
             fine.append(
                 proposal(

@@ -8,6 +8,7 @@ from geodepth.errors import Option, listing
 from geodepth.files.fixes.id_candidates import Codes, follows_calendar, follows_clock
 from geodepth.files.fixes.names import (
     DEVICE,
+    JOURNEY,
     LABEL,
     NO_ID,
     SOME_ID,
@@ -83,7 +84,7 @@ class IdSearch:
             elif (
                 kind <= DEVICE
                 or verdict is not Verdict.UNCLEAR
-                or not self._is_date(best, name)
+                or not (best or self._is_date(best, name))
             ):
                 return [name]
         return []
@@ -110,8 +111,8 @@ class IdSearch:
             return False
         if verdict is Verdict.UNTANGLES:
             is_sure = (lead > DEVICE or kind < NO_ID) and not is_hour
-        elif name == FILE and lead not in (TRAVELLER, DEVICE):  # they may have many
-            is_sure = True
+        elif (lead == JOURNEY and kind < LABEL) or (name == FILE and lead > DEVICE):
+            is_sure = True  # a journey's number may start again for each bird or file
         elif lead < NO_ID or (
             kind == NO_ID and verdict in _BREAKS and self._is_date(ids, name)
         ):
@@ -131,7 +132,8 @@ class IdSearch:
         lead = self._lead()
         for name in sorted(others, key=lambda name: -self.codes[name].max()):
             verdict, kind = self._verdict(ids, name), id_rank(name)[0]
-            if kind == LABEL or (name == FILE and lead == TRAVELLER):
+            are_crumbs = self._track([*ids, name]).max() > len(self.files) / 3
+            if kind == LABEL or are_crumbs or (name == FILE and lead == TRAVELLER):
                 continue
             # Against a name, only another name is worth the user's time.
             has_say = lead == NO_ID or (kind < NO_ID and lead > TRAVELLER)

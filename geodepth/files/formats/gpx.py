@@ -18,7 +18,7 @@ from geodepth.files.fixes.cell_values import (
 )
 from geodepth.files.fixes.lines import lines_of
 from geodepth.files.fixes.positions import SEGMENT
-from geodepth.files.fixes.times import from_iso
+from geodepth.files.fixes.time_cells import from_iso
 from geodepth.files.formats.gdal_layers import check_layer, only_layer
 from geodepth.files.formats.markup import children, parse_xml, tag_of
 from geodepth.files.read_options import NOT_TRACKS, NoTracksError, Settings

@@ -50,6 +50,9 @@ def header_by_names(rows: Rows, settings: Settings) -> Header | None:
     for number, cells in enumerate(rows[:HEADER_SEARCH_ROWS]):
         if not names_position([cell for cell in cells if len(cell) < 100], settings):
             continue
+        below = [row for row in rows[number + 1 :] if any(row)]
+        if below and all(len(row) == len(cells) + 1 and row[-1] for row in below):
+            cells = ["", *cells]  # R leaves the column of row names without a head
         header = Header(unique_names(cells), number + 1)
         head = header.head(rows)
         position = find_position(head, settings)
@@ -59,8 +62,7 @@ def header_by_names(rows: Rows, settings: Settings) -> Header | None:
             return header
         values = head[position.columns[0]].str.replace(",.*", "", regex=True)
         numbers, failed = parse_coordinates(values, "NSEW")
-        widths = [len(row) for row in rows[number + 1 :] if any(row)]
-        is_blank = not failed.any() and all(width == len(cells) for width in widths)
+        is_blank = not failed.any() and all(len(row) == len(cells) for row in below)
         if np.isfinite(numbers).any() or is_blank:
             return header
     return None
@@ -118,6 +120,12 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
             and not has_data
             and not re.match(r"\W*[NSEW]?\W*\d", unit)
         )
+        if unwanted[first]:  # such as degrees_west, which gives the numbers their sign
+            units = as_text(table.iloc[first]).dropna()
+            units = units[units.str.contains("(?i)west|south")]
+            table = table.rename(
+                columns={n: f"{n} ({unit})" for n, unit in units.items()}
+            )
     table = table[~unwanted] if unwanted.any() else table
     if table.empty:
         raise NoTracksError(
@@ -126,8 +134,23 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     has_decimal_commas = (
         is_text(cells) and cells.head(100).str.fullmatch(r"-?[\d.]+,\d+").any()
     )
-    table = table.reset_index(drop=True)
+    table = _with_ids_filled_down(table.reset_index(drop=True))
     return table.apply(_without_grouping_dots) if has_decimal_commas else table
+
+
+def _with_ids_filled_down(table: pd.DataFrame) -> pd.DataFrame:
+    """An id that heads its rows just once, as a merged cell does, holds for all."""
+    for at, (name, ids) in enumerate(table.items()):
+        if (
+            (at == 0 or is_id_name(name))
+            and is_text(ids)
+            and ids.head(2).notna().tolist() == [True, False]
+        ):
+            given = ids.dropna()
+            table[name] = (
+                ids.ffill() if given.is_unique and 2 * len(given) < len(ids) else ids
+            )
+    return table
 
 
 def without_dittos(table: pd.DataFrame) -> pd.DataFrame:

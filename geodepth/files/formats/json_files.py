@@ -93,11 +93,13 @@ def _columns(node: Record) -> Record:
 
 
 def _flat(record: Record, prefix: str = "") -> Record:
-    """Nested values under their own names if these are free, or else with a path."""
+    """Nested values are named by their path."""
     flat = {prefix + k: v for k, v in record.items() if not isinstance(v, dict)}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}_")
+            if value.get("type") == "Point":  # as document databases keep positions
+                flat |= dict(zip(("lon", "lat"), value.get("coordinates") or ()))
     return flat
 
 

@@ -86,7 +86,9 @@ def _as_table(variables: dict[Any, Any], grid: Any) -> pd.DataFrame:
 def _instances(variables: list[Any], grid: Any) -> tuple[np.ndarray, Any]:
     """The trajectory of each fix, and the dimension that lists the trajectories."""
     for variable in variables:
-        if variable.attrs.get("sample_dimension") == grid.dims[0]:
+        # Counts of fixes often lack their `sample_dimension`, but they add up.
+        is_list = variable.ndim == grid.ndim == 1 and variable.dims != grid.dims
+        if is_list and variable.dtype.kind in "iuf" and variable.sum() == grid.size:
             counts = variable.to_numpy().astype(int)
             return np.repeat(np.arange(len(counts)), counts), variable.dims[0]
         if "instance_dimension" in variable.attrs and variable.dims == grid.dims:

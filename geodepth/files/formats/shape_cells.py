@@ -11,7 +11,6 @@ from pyproj import CRS
 
 from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import as_text, natural_type
-from geodepth.files.fixes.names import plain
 from geodepth.files.fixes.position_columns import find_position
 from geodepth.files.fixes.positions import crs_of_bare_numbers
 from geodepth.files.fixes.questions import no_position_error
@@ -80,9 +79,9 @@ def _are_lists(cells: pd.Series) -> bool:
 
 
 def _from_lists(cells: pd.Series) -> np.ndarray:
-    """Longitude comes first, as in GeoJSON, unless the name says `latlon`."""
+    """Longitude comes first, as in GeoJSON, unless the name has latitude first."""
     shapes = np.full(len(cells), None, dtype=object)
-    order = [1, 0] if re.search("latl(on|ng)", plain(cells.name)) else [0, 1]
+    order = [1, 0] if re.search("(?i)lat.*(lon|lng)", str(cells.name)) else [0, 1]
     for row, cell in enumerate(cells.to_numpy(dtype=object, na_value=None)):
         try:
             if isinstance(cell, str):

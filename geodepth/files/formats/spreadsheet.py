@@ -7,6 +7,7 @@ import pandas as pd
 from geodepth.errors import InputError, Option, listing
 from geodepth.files.fixes.cell_values import as_text
 from geodepth.files.fixes.position_columns import find_position
+from geodepth.files.formats.gdal_layers import check_layer
 from geodepth.files.formats.headers import (
     LOOK_ROWS,
     header_by_names,
@@ -24,14 +25,13 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
             file, None, header=None, dtype=object, na_filter=False, engine="calamine"
         )
     if settings.layer is not None:
-        if settings.layer not in sheets:
-            raise InputError(
-                Option("layer", settings.layer),
-                f" is no sheet. Use one of: {listing(sheets, 20)}.",
-            )
+        check_layer(settings.layer, list(sheets))
         sheets = {settings.layer: sheets[settings.layer]}
     tables = {name: _below_header(sheet, settings) for name, sheet in sheets.items()}
     found = {name: t for name, t in tables.items() if find_position(t, settings)}
+    if len(found) > 1 and _are_one_table(list(found.values()), settings):
+        stacked = [table.assign(sheet=name) for name, table in found.items()]
+        found = {"all": pd.concat(stacked, ignore_index=True)}
     if len(found) > 1:
         raise InputError(
             f"The sheets {listing(found)} all hold fixes. Choose with ",
@@ -40,6 +40,17 @@ def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
         )
     [table] = found.values() or [max(tables.values(), key=len)]
     return with_geometry(tidy(without_dittos(table), settings), settings)
+
+
+def _are_one_table(tables: list[pd.DataFrame], settings: Settings) -> bool:
+    """A sheet for each animal or year; and not the same fixes, raw and cleaned."""
+    position = find_position(tables[0], settings)
+    if position is None or len({tuple(table) for table in tables}) > 1:
+        return False
+    places = pd.concat(
+        table[list(position.columns)].drop_duplicates() for table in tables
+    )
+    return places.duplicated().sum() < min(map(len, tables)) / 4
 
 
 def _below_header(sheet: pd.DataFrame, settings: Settings) -> pd.DataFrame:

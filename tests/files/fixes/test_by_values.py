@@ -195,3 +195,15 @@ DTYPES = {
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_any_dtype(dtype):
     assert_clean(geodepth.tracks_from_points(DTYPES[dtype]))
+
+
+def test_a_vague_id_yields_to_the_one_that_untangles():
+    table = fleet(size=40).rename(columns={"track_id": "ring"})
+    with pytest.warns(GeoDepthWarning, match="cell_id"):
+        assert len(join(table.assign(cell_id=table.index % 40 // 10))) == 3
+
+
+def test_trips_that_are_numbered_for_each_bird():
+    table = fleet().rename(columns={"track_id": "bird_id"})
+    table["time"] += table.index // 12 * pd.Timedelta("1D")
+    assert len(join(table.assign(trip_id=1))) == 3

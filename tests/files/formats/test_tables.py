@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import shapely
 
+import geodepth
 from geodepth import GeoDepthError, GeoDepthWarning
 from tests.files.clean_table import (
     CLEAN,
@@ -15,6 +16,7 @@ from tests.files.clean_table import (
     SECONDS,
     TIMES,
     assert_clean,
+    fleet,
     text,
     timed,
 )
@@ -28,6 +30,20 @@ def below_header(line):
     return text().replace("\n", f"\n{line}\n", 1)
 
 
+def apart(*forms):
+    columns = {
+        name: TIMES.dt.strftime(form)
+        for name, form in zip(["date", "time", "half"], forms)
+    }
+    return text(CLEAN.assign(**columns))
+
+
+DATES_AND_CLOCKS = [
+    ("%d%m%y", "%H%M%S"),
+    ("%m%d%Y", "%Hh%M"),
+    ("%F", "%H.%M.%S"),
+    ("%F", "%I:%M", "%p"),
+]
 ZONES = ["Asia/Tokyo", "UTC", "America/Denver", "Europe/Oslo", "America/Lima"]
 TRAITS = {
     "clean": text(),
@@ -81,6 +97,44 @@ TRAITS = {
             lon=lettered(CLEAN.lon, "EW"), lat=lettered(CLEAN.lat, "NS", "{1} {0:g}°")
         )
     ),
+    "clock first": timed("%H:%M:%S %d-%b-%Y"),
+    "EXIF": timed("%Y:%m:%d %H:%M:%S"),
+    "Chinese": timed("%Y年%m月%d日 %H:%M"),
+    "SAS": timed("%d%b%Y:%H:%M:%S"),
+    "Oracle": timed("%d-%b-%y %I.%M.%S %p"),
+    "JavaScript": timed("%a %b %d %Y %T GMT+0000 (Coordinated Universal Time)"),
+    **{f"apart: {' '.join(forms)}": apart(*forms) for forms in DATES_AND_CLOCKS},
+    "zone in the header": text(
+        CLEAN.assign(time=(TIMES - pd.Timedelta("3.5h")).dt.strftime("%F %T"))
+    ).replace("time", "Time (UTC-03:30)"),
+    "local time first": text(
+        CLEAN.assign(
+            utc_at=CLEAN.time, time=(TIMES + pd.Timedelta("2h")).dt.strftime("%F %T")
+        )
+    ),
+    "a colony too": text(
+        CLEAN.rename(columns={"lon": "fix_lon", "lat": "fix_lat"}).assign(
+            nest_lon=1, nest_lat=2
+        )
+    ),
+    "longitude first in one cell": text(
+        CLEAN.drop(columns=["lon", "lat"]).assign(
+            **{
+                "Position (lon, lat)": CLEAN.lon.astype(str)
+                + ","
+                + CLEAN.lat.astype(str)
+            }
+        )
+    ),
+    "hemispheres at the end": text(
+        CLEAN.assign(
+            lon=CLEAN.lon.abs(),
+            lat=CLEAN.lat.abs(),
+            ns=list("NNNSS"),
+            ew=["West"] * 2 + ["East"] * 3,
+        )
+    ),
+    "row names from R": text(index=True).removeprefix(","),
     "minutes": text().replace("50.25", "50°15'N").replace("-4.75", "4° 45′ 00″ S"),
 }
 
@@ -166,3 +220,22 @@ def test_broken_tables_get_one_line(read, content, message):
 def test_dots_group_thousands_where_commas_are_decimal(read):
     tracks = read(text(CLEAN.assign(year="1.980", version="1.5"), sep=";", decimal=","))
     assert tracks[["year", "version"]].iloc[0].tolist() == [1980, 1.5]
+
+
+def test_degrees_and_minutes_apart_and_west_in_the_units(read):
+    [line] = read("lat_deg,lat_min,lon_deg,lon_min\n50,15,-1,30\n51,0,2,45\n").geometry
+    assert line.wkt == "LINESTRING (-1.5 50.25, 2.75 51)"
+    [line] = read("lon,lat\ndegrees_west,degrees_north\n1,2\n3,4\n").geometry
+    assert line.wkt == "LINESTRING (-1 2, -3 4)"
+
+
+def test_merged_ids_and_a_sheet_for_each_animal(tmp_path):
+    fixes = fleet()
+    fixes.set_index(["track_id", "time"]).to_excel(tmp_path / "merged.xlsx")
+    with pd.ExcelWriter(tmp_path / "sheets.xlsx") as book:
+        for name, rows in fixes.groupby("track_id"):
+            rows.drop(columns="track_id").to_excel(book, sheet_name=name, index=False)
+    for name in ("merged.xlsx", "sheets.xlsx"):
+        tracks = geodepth.read_tracks(tmp_path / name)
+        assert tracks.iloc[:, 0].tolist() == ["s0", "s1", "s2"]
+        assert tracks.n_fixes.tolist() == [12] * 3

@@ -1,0 +1,153 @@
+"""Read the tables that have one layout as one, so that a track may span files."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from geodepth.errors import InputError, Option
+from geodepth.files.copies import without_copies
+from geodepth.files.fixes.assembly import assemble, index_as_columns
+from geodepth.files.fixes.names import (
+    NoSuchColumnError,
+    by_plain_name,
+    is_id_name,
+    plain,
+)
+from geodepth.files.fixes.position_columns import find_position
+from geodepth.files.fixes.time_columns import propose_times, time_kinds
+from geodepth.files.formats.opening import Source, blaming
+from geodepth.files.parts import Part
+from geodepth.files.read_options import NoTracksError, Settings
+from geodepth.files.report import Report
+from geodepth.files.whole_lines import finish_lines, holds_tracks
+
+
+def parts_of(sources: list[Source], settings: Settings) -> list[Part]:
+    alike: dict[Any, list[Source]] = {}
+    layouts: dict[Any, Any] = {}
+    for source in sources:
+        table = source.table
+        with blaming(source.name):
+            kind = (
+                getattr(table, "crs", None)
+                if isinstance(table, GeoDataFrame)
+                else None,
+                holds_tracks(table),
+            )
+        if (columns := tuple(table)) not in layouts and len(sources) > 1:
+            layouts[columns] = _layout(table, settings)
+        alike.setdefault((kind, None if kind[1] else layouts.get(columns)), []).append(
+            source
+        )
+
+    parts, passed_over = [], []
+    for group in alike.values():
+        try:
+            part = _part_of(group, len(sources) > 1, settings.for_trial())
+            kept = _without_repeating_files(group, part, settings)
+            parts.append(
+                part
+                if kept == [s.name for s in group]
+                else _part_of(
+                    [s for s in group if s.name in kept], True, settings.for_trial()
+                )
+            )
+        except (NoTracksError, NoSuchColumnError) as error:
+            if any(source.is_asked_for for source in group):
+                raise
+            passed_over += [(source.name, error) for source in group]
+    if not parts:
+        raise passed_over[0][1]
+    for name, why in passed_over:
+        settings.report.skip(name, why)
+    return parts
+
+
+def _without_repeating_files(
+    group: list[Source], part: Part, settings: Settings
+) -> list[str]:
+    """Files with one layout but other columns may be views of the same fixes."""
+    kinds: dict[Any, list[Source]] = {}
+    for source in group:
+        kinds.setdefault(tuple(source.table), []).append(source)
+    if len(kinds) > 1 and "file" in part.tracks and not part.is_asked_for:
+        views = [
+            part._replace(
+                report=Report(chosen=part.report.chosen),
+                names=names,
+                tracks=part.tracks[part.tracks["file"].isin(names)],
+            )
+            for names in ([source.name for source in own] for own in kinds.values())
+        ]
+        without_copies([view for view in views if len(view.tracks)], settings.report)
+    return [
+        source.name for source in group if source.name not in settings.report.skipped
+    ]
+
+
+def _layout(table: pd.DataFrame, settings: Settings) -> tuple[Any, ...]:
+    """The names of the columns that are likely to get a role."""
+    table = index_as_columns(table)
+    if isinstance(table, GeoDataFrame):
+        table, used = pd.DataFrame(table.drop(columns=table.active_geometry_name)), ()
+    else:
+        position = find_position(table, settings)
+        used = position.columns if position else ()
+    times = [one.columns for one in propose_times(table, time_kinds(table))[:1]]
+    ids = sorted(plain(name) for name in table if is_id_name(name))
+    return *map(
+        plain, (*used, *(times[0] if times and settings.time is None else ()))
+    ), *ids
+
+
+def title(names: list[str]) -> str:
+    return names[0] + " and others" * (len(names) > 1)
+
+
+def _part_of(sources: list[Source], name_files: bool, settings: Settings) -> Part:
+    names = [source.name for source in sources]
+    tables = [source.table for source in sources]
+    files = np.repeat(
+        np.arange(len(tables), dtype=np.min_scalar_type(-len(tables))),
+        [len(table) for table in tables],
+    )
+    with blaming(title(names)):
+        if holds_tracks(tables[0]):
+            table = stacked(tables)
+            if name_files and "file" not in table:
+                table.insert(0, "file", np.array(names, dtype=object)[files])
+            tracks = finish_lines(table, settings)
+        else:
+            table = stacked([index_as_columns(table) for table in tables])
+            tracks = assemble(table, files, names if name_files else [], settings)
+    is_asked_for = any(source.is_asked_for for source in sources)
+    return Part(names, table, tracks, settings.report, is_asked_for)
+
+
+def stacked(tables: list[Any]) -> Any:
+    """All the rows, with the first table's CRS and spelling of the names."""
+    first, *others = tables
+    if not others:
+        return first
+    spelling, aligned = by_plain_name(first.columns), [first]
+    for table in others:
+        if isinstance(first, GeoDataFrame):
+            table = _in_crs_of(first, table)
+        new = [name for name in table if name not in first and plain(name) in spelling]
+        renames = {
+            n: spelling[plain(n)] for n in new if spelling[plain(n)] not in table
+        }
+        aligned.append(table.rename(columns=renames))
+    return pd.concat([index_as_columns(table) for table in aligned], ignore_index=True)
+
+
+def _in_crs_of(first: GeoDataFrame, table: GeoDataFrame) -> GeoDataFrame:
+    if (first.crs is None) != (table.crs is None):
+        raise InputError(
+            "Some of the files name no CRS. Give it with ", Option("crs"), "."
+        )
+    if table.active_geometry_name != first.active_geometry_name:
+        table = table.rename_geometry(first.active_geometry_name)
+    return table if table.crs == first.crs else table.to_crs(first.crs)
