@@ -157,7 +157,8 @@ def _without_still(
     if len(pairs) == 1:
         return list(kinds)
     counts = {pair: len(table[list(pair)].drop_duplicates()) for pair in pairs}
-    least = max(counts.values(), default=0) / 7
+    most = max(counts.values(), default=0)
+    least = max(most / 7, most > 2)
     return [
         {affix: pair for affix, pair in kind.items() if counts[pair] > least}
         for kind in kinds
