@@ -17,6 +17,7 @@ from geodepth.parallel.runner import Runner
 DEFAULT_FRACTION = 0.5
 _DETAIL = 0.01  # of the closing radius
 _TRACKS_PER_BATCH = 50
+_STEPS_IN_PIECE = 24
 
 
 def central_region(study: Study, fraction: float = DEFAULT_FRACTION) -> GeoDataFrame:
@@ -69,7 +70,13 @@ def _corridor(
 
 
 def _swell(radius: float, track: np.ndarray) -> shapely.Geometry:
+    """In short pieces: GEOS takes far longer over a line that meets itself often."""
     outline = shapely.simplify(track, _DETAIL * radius, preserve_topology=False)
-    return shapely.buffer(
-        track if shapely.is_empty(outline) else outline, radius, quad_segs=16
-    )
+    if shapely.is_empty(outline):
+        return shapely.buffer(track, radius, quad_segs=16)
+    pieces = [
+        shapely.LineString(xy[start : start + _STEPS_IN_PIECE + 1])
+        for xy in map(shapely.get_coordinates, shapely.get_parts(outline))
+        for start in range(0, len(xy) - 1, _STEPS_IN_PIECE)
+    ]
+    return shapely.union_all(shapely.buffer(pieces or [outline], radius, quad_segs=16))

@@ -19,6 +19,7 @@ from geodepth.options import Options, check_number
 from geodepth.parallel.runner import Runner
 
 DEFAULT_LEVELS = 5
+_BUDGET = 0.5  # seconds of exact work, for each of the three grids
 _FIRST_NODES, _REFINEMENTS = 65, 2  # a side; 257 in the end
 
 
@@ -71,7 +72,7 @@ def _regions(
     box, scale = box_around(tracks), 1 if options.normalize else tracks.size
 
     def depths(points: np.ndarray) -> np.ndarray:
-        return point_depths(points, tracks, options, runner).value * scale
+        return point_depths(points, tracks, options, runner, _BUDGET).value * scale
 
     grid = depths(box.nodes(_FIRST_NODES).reshape(-1, 2)).reshape(_FIRST_NODES, -1)
     levels = _even_levels(wanted, grid.max()) if isinstance(wanted, int) else [*wanted]

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.core.curves import Curves, from_points
-from geodepth.core.depths import Depths, compute_depths
+from geodepth.core.depths import Depths, Job, compute_depths, plan_jobs
+from geodepth.core.methods import AUTO_BUDGET
 from geodepth.options import Options
 from geodepth.parallel.runner import Runner
 
@@ -44,6 +45,11 @@ def box_around(curves: Curves) -> Box:
 
 
 def point_depths(
-    points: np.ndarray, tracks: Curves, options: Options, runner: Runner
+    points: np.ndarray,
+    tracks: Curves,
+    options: Options,
+    runner: Runner,
+    budget: float = AUTO_BUDGET,
 ) -> Depths:
-    return compute_depths([(from_points(points), tracks)], options, runner)[0]
+    jobs: list[Job] = [(from_points(points), tracks)]
+    return compute_depths(jobs, options, runner, plan_jobs(jobs, options, budget))[0]

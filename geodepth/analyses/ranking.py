@@ -55,7 +55,7 @@ def _with_ranking(study: Study, prefix: str) -> GeoDataFrame:
 def _computed(study: Study) -> dict[str, np.ndarray]:
     if any(depths.is_unsettled for depths in study.settled_depths()):
         warn(
-            "Telling the deepest tracks apart exactly would take minutes, so "
+            "Telling the deepest tracks apart exactly would take long, so "
             "is_median and is_typical may change with the seed. ",
             Option("method", "exact"),
             " settles them.",

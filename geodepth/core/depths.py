@@ -1,5 +1,6 @@
 """Depths of packed curves, by the method that the options ask for."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,16 +8,21 @@ import numpy as np
 from geodepth.core.curves import Curves, grid_unit
 from geodepth.core.exact import readable_sweep
 from geodepth.core.methods import (
+    AUTO_BUDGET,
+    FORECAST_MARGIN,
+    SPARE_SECONDS,
+    OverBudgetError,
     Size,
     choose_methods,
     count_crossings,
+    exact_budgets,
     exact_seconds,
     job_sizes,
     points_are_cheaper_exactly,
 )
 from geodepth.core.nearness.frechet import frechet_depths
 from geodepth.options import Options
-from geodepth.parallel.runner import Runner
+from geodepth.parallel.runner import InlineRunner, Runner
 
 
 class Depths(NamedTuple):
@@ -31,18 +37,56 @@ class Depths(NamedTuple):
 Job = tuple[Curves, Curves | None]  # with no reference, the queries are their own
 
 MOST_TRACKS_SETTLED = 4000
-_MOST_SETTLING_SECONDS = 180.0  # of CPU, as estimated from the sizes
+_MOST_SETTLING_SECONDS = 8.0  # of CPU, as forecast from the sizes
+_SMALL_SECONDS = 0.1
 SAME_DEPTH = 1e-9  # depths this close differ by rounding alone
 _CONTENDING_ERRORS = 2.0  # errors beyond this many times `depth_err` are very rare
 
 
-def compute_depths(jobs: list[Job], options: Options, runner: Runner) -> list[Depths]:
-    """The depths of several groups, which share one budget of time."""
-    methods = choose_methods([job_sizes(*job, options) for job in jobs], options)
-    return [
-        depths_by_method(method, *job, options, runner)
-        for method, job in zip(methods, jobs)
+class Plan(NamedTuple):
+    method: str
+    budget: float  # of exact work, beyond which it samples
+    is_small: bool  # too small to share out among threads
+
+
+def plan_jobs(
+    jobs: list[Job], options: Options, budget: float = AUTO_BUDGET
+) -> list[Plan]:
+    """The jobs share one budget of time."""
+    sizes = [job_sizes(*job, options) for job in jobs]
+    methods = choose_methods(sizes, options, budget)
+    are_small = [
+        m == "exact" and exact_seconds(*s) < _SMALL_SECONDS
+        for m, s in zip(methods, sizes)
     ]
+    return list(map(Plan, methods, exact_budgets(sizes, options), are_small))
+
+
+def compute_depths(
+    jobs: list[Job], options: Options, runner: Runner, plans: list[Plan] | None = None
+) -> list[Depths]:
+    """The depths of several groups. Small ones run side by side."""
+    tasks = list(zip(jobs, plans or plan_jobs(jobs, options)))
+    small = [task for task in tasks if task[1].is_small] if len(tasks) > 1 else []
+    alone = dataclasses.replace(options, reference=None, by=None, executor=None)
+    found = iter(list(runner.map(_depths_of_small, alone, small)))
+    return [
+        next(found)
+        if small and plan.is_small
+        else _depths_by_plan(job, plan, options, runner)
+        for job, plan in tasks
+    ]
+
+
+def _depths_of_small(options: Options, task: tuple[Job, Plan]) -> Depths:
+    return _depths_by_plan(*task, options, InlineRunner())
+
+
+def _depths_by_plan(job: Job, plan: Plan, options: Options, runner: Runner) -> Depths:
+    try:
+        return depths_by_method(plan.method, *job, options, runner, plan.budget)
+    except OverBudgetError:
+        return depths_by_method("sample", *job, options, runner)
 
 
 def depths_by_method(
@@ -51,6 +95,7 @@ def depths_by_method(
     reference: Curves | None,
     options: Options,
     runner: Runner,
+    budget: float = np.inf,
 ) -> Depths:
     others, error = reference or queries, np.zeros(queries.size)
     tol = effective_tol(others.size, options)
@@ -59,7 +104,7 @@ def depths_by_method(
         value = frechet_depths(queries, reference, runner)
     elif method == "exact":
         value = ExactDepths(queries, reference, options, runner).of(
-            np.arange(queries.size)
+            np.arange(queries.size), budget
         )
     elif method == "rays":
         from geodepth.core.sampling.rays import Target, estimate_by_rays
@@ -105,7 +150,7 @@ def settle_contenders(
     size = Size.of(queries)._replace(crossings=count_crossings(queries, reference))
     shares = np.diff(queries.vertex_starts) / size.vertices
     seconds = shares * exact_seconds(size, Size.of(reference or queries))
-    exact = ExactDepths(queries, reference, options, runner)
+    exact = None
     for field in (np.ones_like(eligible), eligible):
         batch = 2
         while True:
@@ -118,12 +163,17 @@ def settle_contenders(
                 break
             # The likeliest first, since each exact depth may rule out others.
             chosen = np.sort(contenders[np.argsort(-value[contenders])[:batch]])
-            if (
-                seconds[error == 0].sum() + seconds[chosen].sum()
-                > _MOST_SETTLING_SECONDS
-            ):
+            forecast = seconds[error == 0].sum() + seconds[chosen].sum()
+            if forecast > _MOST_SETTLING_SECONDS:
                 return Depths(value, error, depths.method, is_unsettled=True)
-            value[chosen], error[chosen] = exact.of(chosen), 0
+            exact = exact or ExactDepths(queries, reference, options, runner)
+            left = FORECAST_MARGIN * forecast + SPARE_SECONDS - exact.work
+            try:
+                if left < 0:
+                    raise OverBudgetError
+                value[chosen], error[chosen] = exact.of(chosen, left), 0
+            except OverBudgetError:
+                return Depths(value, error, depths.method, is_unsettled=True)
             batch *= 2
     return Depths(value, error, depths.method)
 
@@ -140,6 +190,7 @@ class ExactDepths:
     ) -> None:
         self._queries, self._runner = queries, runner
         self._are_members, others = reference is None, reference or queries
+        self.work = 0.0  # so far, as `sweep` counts it
         self._count, self._engine = others.size, options.engine
         self._prepared: Any = others, grid_unit(queries.xy, others.xy)
         if options.engine == "numba":
@@ -147,7 +198,7 @@ class ExactDepths:
 
             self._prepared = prepare(others, queries.xy, runner)
 
-    def of(self, tracks: np.ndarray) -> np.ndarray:
+    def of(self, tracks: np.ndarray, budget: float = np.inf) -> np.ndarray:
         chosen = self._queries.take(tracks)
         segments, runner = chosen.segments(), self._runner
         if self._engine == "python":
@@ -163,7 +214,10 @@ class ExactDepths:
             own = (tracks if self._are_members else np.full(len(tracks), -1))[
                 segments.track
             ]
-            along = segment_depths(self._prepared, chosen.xy, segments, own, runner)
+            along, work = segment_depths(
+                self._prepared, chosen.xy, segments, own, runner, budget
+            )
+            self.work += work
         # Summing the depth beyond a track's own count keeps the floor of 1/n exact.
         beyond = np.bincount(
             segments.track, (along - self._are_members) * segments.weight

@@ -1,4 +1,4 @@
-"""Choose a method from the sizes of the input, never from a clock."""
+"""Choose a method from the sizes of the input and the work done, never by a clock."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from geodepth.errors import InputError, Option, warn
 from geodepth.options import Options
 
 LEAST_TOL = 1e-4
+FORECAST_MARGIN, SPARE_SECONDS = 3.0, 2.0  # how far the work may exceed its forecast
 
 # Seconds of CPU on the benchmark machine, for real tracks; see docs/performance.md.
 _PER_SEGMENT_AND_PART = 5e-7
@@ -22,7 +23,8 @@ _MOST_VERTICES_PREPARED = 2_000_000  # about a gigabyte
 _SAMPLED_PER_TRACK, _SAMPLED_PER_VERTEX, _SAMPLED_AT_LEAST = 3e-4, 1e-6, 0.03
 _PYTHON_PER_VERTEX_PAIR, _PYTHON_PER_SEGMENT_AND_PART_CUBED = 5e-6, 2e-6
 _MANY_PAIRS, _SAMPLED_STEPS = 1e7, 600
-_AUTO_BUDGET = 16.0  # under ten seconds on two cores
+_MANY_PARTS = 20
+AUTO_BUDGET = 16.0  # under ten seconds on two cores
 _AN_HOUR_ON_TWO_CORES = 7200.0
 
 
@@ -76,7 +78,9 @@ def exact_seconds(queries: Size, reference: Size) -> float:
     return pairs + vertices + _PER_CROSSING * queries.crossings
 
 
-def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]:
+def choose_methods(
+    jobs: list[tuple[Size, Size]], options: Options, budget: float = AUTO_BUDGET
+) -> list[str]:
     """A method for each pair of queries and reference. Warns of hours of work."""
     if (
         options.method in ("sample", "rays")
@@ -92,7 +96,7 @@ def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]
     costs = [_seconds(queries, reference, options) for queries, reference in jobs]
     if options.method != "auto" or not _may_sample(options):
         methods = ["exact" if options.method == "auto" else options.method] * len(jobs)
-    elif sum(cost["exact"] for cost in costs) <= _AUTO_BUDGET:
+    elif sum(cost["exact"] for cost in costs) <= budget:
         methods = ["exact"] * len(jobs)
     else:
         methods = [min(("exact", "sample"), key=cost.__getitem__) for cost in costs]
@@ -107,6 +111,20 @@ def choose_methods(jobs: list[tuple[Size, Size]], options: Options) -> list[str]
             ", with the default engine, measure and tol, is far faster.",
         )
     return methods
+
+
+def exact_budgets(jobs: list[tuple[Size, Size]], options: Options) -> list[float]:
+    """The work at which each gives up the exact sweep for sampling.
+
+    The forecast cannot see boundaries that swap far more than usual. But tracks of many
+    short parts would need more lines than sampling can draw, so these never give up.
+    """
+    if options.method != "auto" or not _may_sample(options) or not jobs:
+        return [np.inf] * len(jobs)
+    forecasts = np.array([exact_seconds(*job) for job in jobs])
+    are_dashed = [queries.parts > _MANY_PARTS * queries.tracks for queries, _ in jobs]
+    budgets = forecasts * (FORECAST_MARGIN + SPARE_SECONDS / forecasts.sum())
+    return list(np.where(are_dashed, np.inf, budgets))
 
 
 def points_are_cheaper_exactly(
@@ -148,3 +166,7 @@ def _seconds(queries: Size, reference: Size, options: Options) -> dict[str, floa
         "sample": sample * tightness**1.5,
         "rays": _PER_RAY_AND_PART * rays,
     }
+
+
+class OverBudgetError(Exception):
+    """At its pace so far, the sweep would pass its budget."""

@@ -71,10 +71,14 @@ def parse_crs(value: Any, option: Option) -> CRS:
 
 def transform(xy: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
     """Move x and y between two CRSs. Failures come back as infinity."""
+    return apply_transformer(_transformer(source, target), xy)
+
+
+def apply_transformer(transformer: Transformer, xy: np.ndarray) -> np.ndarray:
     x, y = xy[:, 0], xy[:, 1]
     if len(xy) == 1:  # pyproj would try these as numbers, of which NumPy warns
         x, y = x.item(), y.item()
-    return np.column_stack(_transformer(source, target).transform(x, y))
+    return np.column_stack(transformer.transform(x, y))
 
 
 @functools.lru_cache(maxsize=64)

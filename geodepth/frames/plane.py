@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import StereographicConversion
 
@@ -16,6 +16,7 @@ from geodepth.core.curves import Curves, owners
 from geodepth.errors import PLANE, SET_CRS, InputError, Option, warn
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.crs import (
+    apply_transformer,
     degrees_on_datum,
     is_lonlat,
     parse_crs,
@@ -35,6 +36,7 @@ from geodepth.frames.seams import (
 # "On a track" means within the rounding of the largest coordinate. This origin makes
 # that cover the rounding of degrees too, however small the study area is.
 FALSE_ORIGIN = 25_000_000
+_BLANK_NAME, _BLANK_CENTRE = "{name}", (12.34567, 76.54321)
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Plane:
     crs: CRS | None
     centre: tuple[float, float] | None = None
     recentred_from: CRS | None = None  # if that had its seam among the tracks
+    base: CRS | None = None  # the degrees that `centre` is in
 
     def __str__(self) -> str:
         if self.crs is None:
@@ -63,10 +66,23 @@ class Plane:
             return moved, None  # steps stay straight, as they were in that CRS
         lonlat, geographic = to_lonlat(curves, crs)
         _check_projected(lonlat, labels, geographic.name)
-        to_plane = functools.partial(transform, source=geographic, target=self.crs)
-        planar, source = project_geodesics(lonlat, to_plane, geographic.get_geod())
+        planar, source = project_geodesics(
+            lonlat, self._from(geographic), geographic.get_geod()
+        )
         _check_projected(planar, labels, str(self))
         return planar, source
+
+    def _from(self, geographic: CRS) -> Callable[[np.ndarray], np.ndarray]:
+        if self.centre is None or geographic is not self.base:
+            return functools.partial(transform, source=geographic, target=self.crs)
+        # On one datum there is no way to search for, which is what costs PROJ its time.
+        geod, (lon, lat) = geographic.get_geod(), self.centre
+        direct = Transformer.from_pipeline(
+            "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad "
+            f"+step +proj=stere +lat_0={lat} +lon_0={lon} +x_0={FALSE_ORIGIN} "
+            f"+y_0={FALSE_ORIGIN} +a={geod.a!r} +f={geod.f!r}"
+        )
+        return functools.partial(apply_transformer, direct)
 
     def unproject(self, shapes: np.ndarray, crs: CRS | None) -> np.ndarray:
         """Planar shapes in another CRS, cut at 180° or at that CRS's own seam."""
@@ -171,9 +187,20 @@ def centred_plane(direction: np.ndarray, geographic: CRS) -> Plane:
         f"Oblique stereographic at {abs(lat):.3f}°{'NS'[lat < 0]} "
         f"{abs(lon):.3f}°{'EW'[lon < 0]}"
     )
+    wkt = _plane_template(geographic).replace(_BLANK_NAME, name)
+    for blank, value in zip(_BLANK_CENTRE, (lon, lat)):
+        wkt = wkt.replace(f",{blank},", f",{value:.6f},")
+    return Plane(CRS(wkt), (lon, lat), base=geographic)
+
+
+@functools.lru_cache(maxsize=16)
+def _plane_template(geographic: CRS) -> str:
+    """To build a CRS from its parts takes longer than to rank ten tracks."""
+    lon, lat = _BLANK_CENTRE
     conversion = StereographicConversion(lat, lon, FALSE_ORIGIN, FALSE_ORIGIN)
-    crs = CRS(ProjectedCRS(conversion, name=name, geodetic_crs=geographic).to_wkt())
-    return Plane(crs, (lon, lat))
+    return str(
+        ProjectedCRS(conversion, name=_BLANK_NAME, geodetic_crs=geographic).to_wkt()
+    )
 
 
 def _check_projected(curves: Curves, labels: Any, name: str) -> None:

@@ -3,13 +3,19 @@
 import copy
 import dataclasses
 import functools
+import inspect
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from geodepth.core.depths import Depths, depths_by_method, settle_contenders
-from geodepth.core.methods import choose_methods, job_sizes
+from geodepth.core.depths import (
+    Depths,
+    Plan,
+    compute_depths,
+    plan_jobs,
+    settle_contenders,
+)
 from geodepth.core.ranking import Ranked, ranks_of, spans_the_route
 from geodepth.frames.columns import numbers_of
 from geodepth.frames.groups import Group, split, warn_of_planes
@@ -142,20 +148,24 @@ class Study:
         ]
 
     @once
+    def plans(self) -> list[Plan]:
+        return plan_jobs([group.job for group in self.groups], self.options)
+
+    def planned_methods(self) -> list[str]:
+        return [plan.method for plan in self.plans()]
+
     def methods(self) -> list[str]:
-        """The groups share one budget of time."""
-        sizes = [job_sizes(*group.job, self.options) for group in self.groups]
-        return choose_methods(sizes, self.options)
+        """Those that gave the depths, if these are known: a sweep may be given up."""
+        known = self.results.get((inspect.unwrap(Study.depths), ()))
+        return [one.method for one in known or self.plans()]
 
     def is_exact(self) -> bool:
         return self.options.method == "exact" or set(self.methods()) <= {"exact"}
 
     @once
     def depths(self) -> list[Depths]:
-        return [
-            depths_by_method(method, *group.job, self.options, self.runner)
-            for method, group in zip(self.methods(), self.groups)
-        ]
+        jobs = [group.job for group in self.groups]
+        return compute_depths(jobs, self.options, self.runner, self.plans())
 
     @once
     def settled_depths(self) -> list[Depths]:
@@ -178,7 +188,7 @@ class Study:
 
     @once
     def seals(self) -> Seals:
-        return Seals(self.frame, self.groups, self.options, self.methods)
+        return Seals(self.frame, self.groups, self.options, self.planned_methods)
 
     @once
     def stored_prefix(self, column: str) -> str | None:

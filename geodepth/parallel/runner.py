@@ -83,6 +83,18 @@ class Runner:
         return result
 
 
+class InlineRunner(Runner):
+    """For work that is one chunk of another runner's, and stays on its thread."""
+
+    def __init__(self) -> None:
+        self.workers = 1
+
+    def map(
+        self, function: Callable[..., Any], shared: Any, chunks: Iterable[Any]
+    ) -> Iterator[Any]:
+        return (function(shared, chunk) for chunk in chunks)
+
+
 def checkpoint() -> None:
     """Give up a long chunk if its call has been interrupted."""
     closed = getattr(_this_thread, "closed", None)

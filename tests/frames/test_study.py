@@ -15,7 +15,7 @@ from tests.benchmarks.workloads import bundle
 from tests.shapes import frame
 
 WORK = {
-    "depths_by_method": "geodepth.frames.study",
+    "compute_depths": "geodepth.frames.study",
     "spans": "geodepth.frames.study",
     "_usual_in": "geodepth.analyses.straying",
     "split": "geodepth.frames.study",
@@ -94,14 +94,14 @@ def test_a_ranked_frame_is_not_ranked_again(ranking, asking, work):
     for kind in ("depth", "boxplot"):
         ranked.curvedepth.plot(kind, **asking)
     tracks(3).curvedepth.outliers(reference=ranked, **asking)
-    assert work["depths_by_method"] == 0
+    assert work["compute_depths"] == 0
 
 
 def test_ranks_serve_under_any_prefix_and_scale(work):
     ranked = tracks().curvedepth.rank(prefix="c_", normalize=False)
     work.clear()
     ranked.curvedepth.outliers()
-    assert work["depths_by_method"] == 0
+    assert work["compute_depths"] == 0
 
 
 @pytest.mark.skipif(geopandas.__version__.startswith("1.1."), reason="it drops attrs")
@@ -109,7 +109,7 @@ def test_ranks_serve_from_parquet(work, tmp_path):
     geodepth.write_tracks(tracks().curvedepth.rank(), tmp_path / "ranked.parquet")
     work.clear()
     geodepth.read_tracks(tmp_path / "ranked.parquet").curvedepth.outliers()
-    assert work["depths_by_method"] == 0
+    assert work["compute_depths"] == 0
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_ranks_from_other_options_are_not_used(ranking, asking, work):
     ranked = tracks().curvedepth.rank(**ranking)
     work.clear()
     ranked.curvedepth.central_region(**asking)
-    assert work["depths_by_method"] > 0
+    assert work["compute_depths"] > 0
 
 
 def test_a_threshold_that_no_longer_applies_is_named():

@@ -23,6 +23,10 @@ A *cell* is a window of time and a range of angles. It holds three kinds of boun
 Half the window is half the reach of each boundary, so the bounds tighten and the zones
 thin out. Once few members are open, `swaps` follows them swap by swap. On a bundle of
 1,000 tracks, one swap in 500 changes whether a boundary counts.
+
+Boundaries that turn together, as those of a distant knot of vertices do, stay in one
+zone however often it is halved. Each such halving doubles the cost, so they too are
+left to `swaps` once that is the cheaper way.
 """
 
 import math
@@ -42,7 +46,10 @@ from geodepth.core.exact.swaps import Swaps, add_lines, forget_lines, history_of
 from geodepth.core.jit import Record, greater, inlined, kernel, lesser
 
 _FEW_OPEN = 16
+_STALLED = 0.8  # of the open members, if one zone still holds so many
+_SWAPS_IN_A_HALVING = 8  # comparisons that cost as much as halving does for one member
 _SHORTEST_WINDOW = 2.0**-20
+_WORK_OF_MEMBER = 2.5e-8  # see `sweep`
 _MOST_ZONES = 24
 _MEMBERS_PER_BUCKET = 2
 
@@ -58,6 +65,7 @@ CELL = np.dtype(
         ("stop", "i8"),
         ("free", "i8"),  # where members of its sub-cells may be written
         ("half", "u4"),  # of its parent's window
+        ("stalls", "u4"),  # halvings in a row that have parted next to nothing
         ("is_small", "?"),
     ],
     align=True,
@@ -98,6 +106,7 @@ def select_boundaries(
         top -= 1
         work.cells[0] = work.cells[top]
         members = work.members[cell.first : cell.stop]
+        swaps.counts[0].work += _WORK_OF_MEMBER * len(members)
         if cell.is_small:
             _follow_swaps(boundaries, members, cell, swaps, integral)
         else:
@@ -113,7 +122,7 @@ def select_boundaries(
 def _fill_root(boundaries: Boundaries, root: Record, members: np.ndarray) -> None:
     tally = boundaries.tally[0]
     root.since, root.until, root.least, root.greatest, root.half = 0, 1, -1, 1, 0
-    root.first, root.excess = 0, tally.left_caps - tally.right_caps
+    root.stalls, root.first, root.excess = 0, 0, tally.left_caps - tally.right_caps
     root.bystanders = root.stop = root.free = tally.boundaries
     root.is_small = tally.boundaries <= _FEW_OPEN
     for index in range(root.stop):
@@ -200,7 +209,14 @@ def _fill_zone(
             angles[0], angles[2] = angles[cell.half], angles[cell.half + 1]
             free += 1
     is_brief = cell.until - cell.since <= _SHORTEST_WINDOW
-    zone.is_small = is_brief or _few_lines(work.members[zone.first : zone.bystanders])
+    has_stalled = opened > _STALLED * (cell.bystanders - cell.first)
+    zone.stalls = (cell.stalls + 1) * has_stalled
+    is_dearer = _SWAPS_IN_A_HALVING << zone.stalls > opened
+    zone.is_small = (
+        is_brief
+        or (has_stalled and is_dearer)
+        or _few_lines(work.members[zone.first : zone.bystanders])
+    )
 
 
 @inlined

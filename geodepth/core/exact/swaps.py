@@ -11,15 +11,27 @@ import numpy as np
 
 from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
 from geodepth.core.jit import Record, greater, inlined, kernel, lesser, signed
+from geodepth.core.methods import OverBudgetError
 
 _SLOTS = 256
 _LANES = 8
+_FEW_EVENTS = 96
+_WORK_OF_LINE, _WORK_OF_EVENT = 2e-9, 4e-8  # see `sweep`
 _CAP_ORDER = 1e200
 _TINY = 1e-100
 # One piece of one boundary. Pieces on the same vertex share a line, stacked in order.
 STRAND = np.dtype([("boundary", "u4"), ("line", "u4"), ("stacked_above", "i4")])
 CHANGE = np.dtype([("time", "f8"), ("sum", "i8")])
-COUNTS = np.dtype([("lines", "u4"), ("strands", "u4"), ("changes", "u4")])
+COUNTS = np.dtype(
+    [
+        ("lines", "u4"),
+        ("strands", "u4"),
+        ("changes", "u4"),
+        ("work", "f8"),
+        ("most_work", "f8"),
+    ],
+    align=True,
+)
 SINCE, UNTIL, ORDER, SLOPE, STEP, STRANDS, RISES, FALLS = range(8)
 
 
@@ -141,12 +153,19 @@ def _list_changes(swaps: Swaps, line: int, base: int) -> int:
     lines[STEP, counts.lines : padded] = 0
     at_first, leeway = _compare(lines, padded, line)
     at_first += base
+    if counts.work > counts.most_work:  # one segment may take seconds
+        raise OverBudgetError
+    counts.work += _WORK_OF_LINE * padded
     changes[0].time, changes[0].sum, listed = since, at_first, 1
     # The line's own strands may add to the sum as well.
     if abs(at_first) <= leeway + lines[STRANDS, line]:
         events = _list_events(swaps, since, until)
-        _sort_events(swaps.events, events, changes)
+        if events <= _FEW_EVENTS:
+            _rank_events(swaps.events, events, changes)
+        else:
+            _sort_events(swaps.events, events, changes[1:])
         listed += events
+        counts.work += _WORK_OF_EVENT * events
         for index in range(1, listed):
             changes[index].sum += changes[index - 1].sum
     changes[listed].time = until
@@ -198,7 +217,7 @@ def _list_events(swaps: Swaps, since: float, until: float) -> int:
 
 
 @inlined
-def _sort_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
+def _rank_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
     """For so few, counting the earlier ones beats any sort that branches."""
     for event in range(count):
         time, place = events[0, event], 1
@@ -208,3 +227,19 @@ def _sort_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
             )
         change = changes[np.uint32(place)]
         change.time, change.sum = time, events[1, event]
+
+
+@kernel
+def _sort_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
+    """Shell's sort, which needs no room."""
+    for event in range(count):
+        changes[event].time, changes[event].sum = events[0, event], events[1, event]
+    gap = count
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 2 else 1
+        for event in range(gap, count):
+            time, step, place = changes[event].time, changes[event].sum, event
+            while place >= gap and changes[place - gap].time > time:
+                changes[place] = changes[place - gap]
+                place -= gap
+            changes[place].time, changes[place].sum = time, step

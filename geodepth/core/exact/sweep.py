@@ -1,4 +1,8 @@
-"""Exact depths of query segments: the driver and the outermost kernel."""
+"""Exact depths of query segments: the driver and the outermost kernel.
+
+The kernels count their *work* as they go, in seconds of the benchmark machine. Unlike a
+clock the count repeats, so a decision that rests on it does too.
+"""
 
 from typing import NamedTuple
 
@@ -35,11 +39,16 @@ from geodepth.core.exact.tangents import Search, new_search
 from geodepth.core.exact.union import unite
 from geodepth.core.exact.walk import UNKNOWN, WEDGE, carry_wedge, find_wedge
 from geodepth.core.jit import entry, inlined, signed
+from geodepth.core.methods import OverBudgetError
 from geodepth.core.view import View, view_along
-from geodepth.parallel.runner import Runner, slices
+from geodepth.parallel.runner import Runner, checkpoint, slices
 
 _PAIRS_PER_CHUNK = 600_000  # of a segment and a part; about 0.2 s
 _MOST_SEGMENTS_PER_CHUNK = 1024
+_WORK_OF_PART, _WORK_OF_CONTACT = 1.5e-7, 3e-6
+_WORK_AT_A_STRETCH = 0.1  # before a look at the budget, and for Ctrl-C
+_GRACE = 0.5  # work that is never worth giving up for
+_UNEVENNESS = 3.0  # times its share of the budget, that one chunk may take
 
 
 class Reference(NamedTuple):
@@ -77,43 +86,62 @@ def segment_depths(
     segments: Segments,
     members: np.ndarray,
     runner: Runner,
-) -> np.ndarray:
-    """The mean depth along each segment, in tracks.
+    budget: float = np.inf,
+) -> tuple[np.ndarray, float]:
+    """The mean depth along each segment, in tracks; and the work that it took.
 
     `members` names the reference track that each segment belongs to, or is -1.
     """
     size = _PAIRS_PER_CHUNK // len(reference.chains.part_starts)
     size = min(max(size, 4), _MOST_SEGMENTS_PER_CHUNK)
     ends = np.rint(np.hstack([xy[segments.start], xy[segments.end]]) / reference.unit)
-    chunks = [(ends[chunk], members[chunk]) for chunk in slices(len(ends), size)]
-    return np.concatenate(list(runner.map(_sweep_chunk, reference, chunks)))
+    pace, found, done, spent = budget / len(ends), [], 0, 0.0
+    chunks = [
+        (ends[chunk], members[chunk], _UNEVENNESS * pace)
+        for chunk in slices(len(ends), size)
+    ]
+    for depths, work in runner.map(_sweep_chunk, reference, chunks):
+        found.append(depths)
+        done, spent = done + len(depths), spent + work
+        if done < len(ends) and spent > _GRACE + pace * done:
+            raise OverBudgetError
+    return np.concatenate(found), spent
 
 
 def _sweep_chunk(
-    reference: Reference, chunk: tuple[np.ndarray, np.ndarray]
-) -> np.ndarray:
-    ends, members = np.array(chunk[0]), np.array(chunk[1])
-    depths = np.empty(len(ends))
-    parts = len(reference.chains.part_starts) - 1
-    room = 4 * parts + 1024
-    search = new_search(reference.chains)
-    while True:
-        work = Workspace(
-            np.zeros(parts, WEDGE),
-            new_near_edges(reference.chains),
-            new_swaps(room),
-            search,
-            new_contacts(search),
-            new_boundaries(room),
-            new_partition(room),
-            new_integral(room),
-        )
+    reference: Reference, chunk: tuple[np.ndarray, np.ndarray, float]
+) -> tuple[np.ndarray, float]:
+    """The chunk's last item is the work that a segment may take."""
+    ends, members, pace = np.array(chunk[0]), np.array(chunk[1]), chunk[2]
+    depths, done, spent = np.empty(len(ends)), 0, 0.0
+    room = 4 * (len(reference.chains.part_starts) - 1) + 1024
+    work = _new_workspace(reference.chains, room)
+    while done < len(ends):
+        checkpoint()
+        if (left := _GRACE + pace * (done + 1) - spent) < 0:
+            raise OverBudgetError
+        work.swaps.counts["most_work"] = left + _WORK_AT_A_STRETCH
         try:
-            _sweep_segments(reference, ends, members, work, depths)
+            done = _sweep_segments(reference, ends, members, done, work, depths)
+            spent += work.swaps.counts[0]["work"]
         except OutOfRoomError:
             room *= 4
-        else:
-            return depths
+            work = _new_workspace(reference.chains, room)
+    return depths, spent
+
+
+def _new_workspace(chains: Chains, room: int) -> Workspace:
+    search = new_search(chains)
+    return Workspace(
+        np.zeros(len(chains.part_starts) - 1, WEDGE),
+        new_near_edges(chains),
+        new_swaps(room),
+        search,
+        new_contacts(search),
+        new_boundaries(room),
+        new_partition(room),
+        new_integral(room),
+    )
 
 
 @entry
@@ -121,10 +149,17 @@ def _sweep_segments(
     reference: Reference,
     ends: np.ndarray,
     members: np.ndarray,
+    first: int,
     work: Workspace,
     depths: np.ndarray,
-) -> None:
-    for index in range(len(ends)):
+) -> int:
+    """From the `first`, for one stretch of work. Returns the segment to go on with."""
+    counts = work.swaps.counts[0]
+    counts.work = 0
+    for index in range(first, len(ends)):
+        if counts.work > _WORK_AT_A_STRETCH:
+            return index
+        counts.work += _WORK_OF_PART * len(work.wedges)
         x, y = ends[index, 0], ends[index, 1]
         if index and (x != ends[index - 1, 2] or y != ends[index - 1, 3]):
             for wedge in work.wedges:
@@ -133,6 +168,7 @@ def _sweep_segments(
         _collect_boundaries(reference, members[index], view, work)
         select_boundaries(work.boundaries, work.partition, work.swaps, work.integral)
         depths[index] = mean_depth(work.boundaries, work.integral)
+    return len(ends)
 
 
 @inlined
@@ -171,6 +207,7 @@ def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> 
         if carry_wedge(reference.successors.entries, wedge, view, work.boundaries):
             return False
     wedge.state = UNKNOWN
+    work.swaps.counts[0].work += _WORK_OF_CONTACT * (1 + contact_count)
     return trace_wedge(
         chains, part, view, contact_count, search, work.contacts, work.boundaries
     )

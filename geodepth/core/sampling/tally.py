@@ -13,12 +13,13 @@ from geodepth.core.curves import Curves
 from geodepth.core.jit import entry, inlined
 from geodepth.core.sampling.comb import PLACE_BITS, Comb, Crossings
 from geodepth.core.sampling.ranks import Ranks, count_around, index_keys
+from geodepth.core.sampling.sorting import sorted_keys
 
 _LAST_PLACE = (1 << PLACE_BITS) - 1
 
 
 class Ends(NamedTuple):
-    """Sorted keys, of which one stands for `weight` tracks."""
+    """Keys in any order, of which one stands for `weight` tracks."""
 
     firsts: np.ndarray
     lasts: np.ndarray
@@ -49,17 +50,15 @@ def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
     firsts, lasts = np.empty((2, room), np.int64)
     ends = Ends(firsts, lasts, np.zeros(lines, np.int64), 1)
     count = _collect_ends(block.track_starts, crossings, np.full(lines, -1), ends)
-    ends = ends._replace(firsts=ends.firsts[:count], lasts=ends.lasts[:count])
-    ends.firsts.sort()
-    ends.lasts.sort()
-    return ends
+    return ends._replace(firsts=ends.firsts[:count], lasts=ends.lasts[:count])
 
 
 def thinned(ends: Ends, weight: int, phase: float) -> Ends:
     """A systematic sample, so ranks stay unbiased and within `weight` of true."""
-    step = weight // ends.weight
+    if (step := weight // ends.weight) == 1:
+        return ends
     kept = slice(int(phase * step), None, step)
-    firsts, lasts = (np.ascontiguousarray(keys[kept]) for keys in ends[:2])
+    firsts, lasts = (sorted_keys(keys)[kept].copy() for keys in ends[:2])
     return Ends(firsts, lasts, ends.hidden, weight)
 
 
@@ -67,19 +66,18 @@ def merged(many: list[Ends]) -> Ends:
     if len(many) == 1:
         return many[0]
     firsts, lasts, hidden, weights = zip(*many)
-    ends = Ends(
+    return Ends(
         np.concatenate(firsts),
         np.concatenate(lasts),
         np.sum(hidden, axis=0),
         weights[0],
     )
-    ends.firsts.sort()
-    ends.lasts.sort()
-    return ends
 
 
 def tally_of(ends: Ends) -> Tally:
-    firsts, lasts = (index_keys(keys, len(ends.hidden)) for keys in ends[:2])
+    firsts, lasts = (
+        index_keys(sorted_keys(keys), len(ends.hidden)) for keys in ends[:2]
+    )
     return Tally(firsts, lasts, np.array(ends.hidden), ends.weight)
 
 
