@@ -67,10 +67,6 @@ class Report:
         """Raise the questions; or else warn, and leave the account with the tracks."""
         if self.questions:
             raise InputError(*joined([*self.questions, *self.remarks]))
-        if tracks.empty:
-            self.remark(
-                "No track is left. `geodepth inspect --plot` shows how each moved."
-            )
         dropped = {what: int(count) for what, count in self.dropped.items() if count}
         tracks.attrs[ATTRIBUTE] = {
             "tables": json.loads(json.dumps(self.tables, default=str)),

@@ -46,6 +46,15 @@ class Cuts:
         for name in ("max_gap", "min_stay"):
             if getattr(self, name) is not None:
                 setattr(self, name, _duration(name, getattr(self, name)))
+        for name, unit in (
+            ("max_speed", "metres a second"),
+            ("radius", "metres"),
+            ("min_length", "metres"),
+        ):
+            if isinstance(getattr(self, name), str):
+                raise InputTypeError(
+                    Option(name), f" must be a bare number, of {unit}."
+                )
         for name in ("max_speed", "radius"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), above=0)

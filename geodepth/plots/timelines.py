@@ -32,7 +32,7 @@ def draw_timelines(timelines: list[Timeline], title: str) -> Any:
     keys = [
         line([], [], color=c, label=n)
         for n, c in (
-            _SEASONS if has_seasons else {"journeys, in turn": _IN_TURN[0]}
+            _SEASONS if has_seasons else dict(zip(("a journey", "the next"), _IN_TURN))
         ).items()
     ]
     keys += [

@@ -1,85 +1,111 @@
 """Stretches that cannot belong to the study, such as a tag's test at the factory."""
 
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from geodepth.core.journeys.records import Records, lengths
+from geodepth.core.journeys.records import DAY, Records, lengths
 
 _SHORT = 0.2  # of a track's fixes
-_FASTER_THAN_ANIMALS = 50.0  # m/s
-_REMOTE = 2.0  # times the extent of a track
+_BRIEF = 21 * DAY
+FASTER_THAN_ANIMALS = 30.0  # m/s
+# How far from all tracks a stretch must lie, in extents of a track: if no animal could
+# make the jump to it, if it lies as still as on a bench, and if this one could not.
+_REMOTE_IF_TOO_FAST, _REMOTE_IF_STILL, _REMOTE = 0.1, 0.5, 2.0
 _MOST_PLACES = 50_000
 
 
+class _Suspect(NamedTuple):
+    rows: slice
+    remote: float  # beyond which it goes
+    jump: float  # which must be what took it there
+
+
 def find_cut_off(records: Records, speed: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """Which fixes are in short stretches that impossible jumps part from the rest.
+    """Which fixes are in short stretches that a jump parts from the rest.
 
-    A bird may hop faster than it was ever seen to fly. So the jump must be too fast for
-    any, or lead far from where all the tracks go. A brief track that lies so far off,
-    and goes nowhere, is such a stretch too.
+    A bird may cross a continent while its tag is silent, or hop faster than it was ever
+    seen to fly. So the stretch must be brief, and either the jump too fast for any or
+    the place far from where all the tracks go.
     """
-    stretches = _stretches(records, speed, noise)
-    is_cut = np.zeros(len(records.points), dtype=bool)
-    for start, stop, _ in stretches:
-        is_cut[start:stop] = True
-    sizes, extent = np.diff(records.offsets), _extent_without(records, is_cut)
-    idle = np.flatnonzero(sizes < _SHORT * np.median(sizes))
-    some = records.points[records.sample[idle]]
-    spread = np.median(lengths(some - np.median(some, axis=1, keepdims=True)), axis=1)
-    idle = idle[spread < 0.01 * np.median(extent)]
-    if not len(idle) and not is_cut.any():
+    suspects = [*_stretches(records, speed, noise), *_idle_tracks(records)]
+    is_cut, is_suspect = np.zeros((2, len(records.points)), dtype=bool)
+    for suspect in suspects:
+        is_suspect[suspect.rows] = True
+    if not suspects:
         return is_cut
-
-    trusted = ~is_cut & ~np.isin(records.track, idle)
-    places = KDTree(records.points[trusted][:: trusted.sum() // _MOST_PLACES + 1])
-    suspects = np.flatnonzero(~trusted)
-    scale = np.maximum(extent, np.median(extent))[records.track[suspects]]
-    is_cut[suspects] = places.query(records.points[suspects])[0] > _REMOTE * scale
-    for start, stop, is_too_fast in stretches:
-        is_cut[start:stop] |= is_too_fast
+    kept = np.flatnonzero(~is_suspect)
+    offsets = np.searchsorted(kept, records.offsets)
+    rest, has_rest = (
+        Records(records.points[kept], records.seconds[kept], np.unique(offsets)),
+        np.diff(offsets) > 0,
+    )
+    scale = np.full(len(speed), np.median(rest.extent))
+    scale[has_rest] = np.maximum(rest.extent, scale[has_rest])
+    places = KDTree(rest.points[:: len(kept) // _MOST_PLACES + 1])
+    for rows, remote, jump in suspects:
+        away = places.query(np.median(records.points[rows], axis=0))[0]
+        is_cut[rows] = remote * scale[records.track[rows.start]] <= away <= 2 * jump
     return is_cut
 
 
-def _extent_without(records: Records, unwanted: np.ndarray) -> np.ndarray:
-    kept = np.flatnonzero(~unwanted)
-    return Records(
-        records.points[kept],
-        records.seconds[kept],
-        np.searchsorted(kept, records.offsets),
-    ).extent
+def _spread(points: np.ndarray) -> float:
+    return float(np.median(lengths(points - np.median(points, axis=0))))
+
+
+def _idle_tracks(records: Records) -> Iterator[_Suspect]:
+    """Those of tags that were switched on, and never put out."""
+    sizes = np.diff(records.offsets)
+    for track in np.flatnonzero(sizes < _SHORT * np.median(sizes)):
+        rows = slice(*records.offsets[track : track + 2])
+        if _spread(records.points[rows]) < 0.005 * np.median(records.extent):
+            yield _Suspect(rows, _REMOTE, np.inf)
 
 
 def _stretches(
     records: Records, speed: np.ndarray, noise: np.ndarray
-) -> list[tuple[int, int, bool]]:
-    """The start and stop of the short ones, and whether no animal is so fast."""
+) -> Iterator[_Suspect]:
     steps = lengths(np.diff(records.points, axis=0, prepend=records.points[:1]))
     steps[records.firsts] = 0
-    track = records.track
-    jumps = np.flatnonzero(steps > speed[track] * records.intervals + 3 * noise[track])
-    found = []
+    track, intervals = records.track, records.intervals
+    is_impossible = steps > speed[track] * intervals + 3 * noise[track]
+    is_giant = steps > np.maximum(records.extent / 2, 100 * noise)[track]
+    jumps = np.flatnonzero(is_impossible | is_giant)
     for own in (
         np.split(jumps, np.flatnonzero(np.diff(track[jumps])) + 1) if len(jumps) else ()
     ):
         number = track[own[0]]
         first, end = records.offsets[number : number + 2]
-        own = own[
-            steps[own] > steps[own].max() / 4
-        ]  # lesser ones may lie within a stretch
+        own = own[steps[own] > steps[own].max() / 4]  # lesser ones lie within stretches
         pieces = list(pairwise([first, *own, end]))
-        largest = max(stop - start for start, stop in pieces)
+        longest = max(stop - start for start, stop in pieces)
         for start, stop in pieces:
-            if stop - start <= _SHORT * (end - first) and stop - start < largest:
-                sides = [row for row in (start, stop) if first < row < end]
-                limit = max(_FASTER_THAN_ANIMALS, 10 * speed[number])
-                # A track that goes on elsewhere has only lost some time.
-                goes_on = (
-                    len(sides) == 2
-                    and lengths(records.points[stop] - records.points[start - 1])
-                    > steps[sides].min() / 2
+            sides = [row for row in (start, stop) if first < row < end]
+            if stop - start > min(_SHORT * (end - first), longest - 1):
+                continue
+            if len(sides) == 2:
+                # Within a track, only what is out of reach and leads nowhere.
+                onward = lengths(records.points[stop] - records.points[start - 1])
+                if onward > steps[sides].min() / 2 or not is_impossible[sides].all():
+                    continue
+            limit = max(FASTER_THAN_ANIMALS, 2 * speed[number])
+            is_brief = records.seconds[stop - 1] - records.seconds[start] <= _BRIEF
+            is_still = (
+                stop - start > 2
+                and _spread(records.points[start:stop]) <= noise[number]
+            )
+            if (is_brief or is_still) and (
+                steps[sides] > limit * intervals[sides]
+            ).all():
+                yield _Suspect(
+                    slice(start, stop), _REMOTE_IF_TOO_FAST, steps[sides].min()
                 )
-                is_too_fast = (steps[sides] > limit * records.intervals[sides]).all()
-                found += [] if goes_on else [(start, stop, is_too_fast)]
-    return found
+            elif is_brief and (is_still or is_impossible[sides].all()):
+                yield _Suspect(
+                    slice(start, stop),
+                    _REMOTE_IF_STILL if is_still else _REMOTE,
+                    steps[sides].min(),
+                )

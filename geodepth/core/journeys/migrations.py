@@ -20,6 +20,7 @@ _LEAST_STAY = 4 * DAY
 _TURNING_STAY = 28 * DAY  # a shorter one ends a foray; or half, if it is far
 _FAR = 300_000.0  # metres
 _RADIUS_OF_EXTENT = 0.1
+_WIDE_RANGE = 200_000.0  # metres; no wider, unless the animal roams so far
 _SAME_RANGE = 0.25  # of the extent
 _TURNS_BACK = 0.75
 _SOME_DAYS = 4.5 * DAY  # the half is for daily commuters
@@ -55,11 +56,14 @@ def find_migrations(
     records: Records, radius: float | None, min_stay: float | None
 ) -> tuple[Journeys, np.ndarray]:
     """And the radius of a stay, for each animal."""
-    extent = records.extent
-    radii = np.full(len(extent), radius) if radius else _RADIUS_OF_EXTENT * extent
-    shortest = np.maximum(
-        _SAME_RANGE * extent, 2 * radii if radius else _beyond_roaming(records)
-    )
+    extent, (roaming, beyond) = records.extent, _roaming(records)
+    if radius:
+        radii = np.full(len(extent), radius)
+        shortest = np.clip(_SAME_RANGE * extent, 2 * radius, 10 * radius)
+    else:
+        usual = np.minimum(_RADIUS_OF_EXTENT * extent, _WIDE_RANGE)
+        radii = np.clip(2 * roaming, usual, np.maximum(_SAME_RANGE * extent, usual))
+        shortest = np.maximum(_SAME_RANGE * extent, beyond)
     legs = []
     for track, places in _places(
         records, radii, min_stay, shortest < 1.1 * extent, bool(radius)
@@ -79,16 +83,16 @@ def find_migrations(
     return Journeys(ends[0], ends[1], np.array([leg[2] for leg in legs], bool)), radii
 
 
-def _beyond_roaming(records: Records) -> np.ndarray:
-    """The shortest migration of each animal. A resident gets as far within days."""
+def _roaming(records: Records) -> tuple[np.ndarray, np.ndarray]:
+    """How far each animal usually gets in some days; and what no resident covers."""
     durations = records.seconds[records.lasts] - records.seconds[records.firsts]
     lags = np.minimum(_SOME_DAYS, durations / 24)
     later = records.later(records.sample, lags[:, None])
     ways = lengths(records.points[later] - records.points[records.sample])
     usual, large = np.quantile(ways, [0.5, 0.8], axis=1)
-    beyond = np.maximum(np.clip(_FAR, 4 * usual, 10 * usual), 3 * large)
+    beyond = np.maximum(np.clip(_FAR, 4 * usual, 6 * usual), 3 * large)
     least = np.clip(np.quantile(records.extent, 0.75) / 10, *_SHORTEST)
-    return np.where(durations > _LEAST_STAY, np.maximum(beyond, least), np.inf)
+    return usual, np.where(durations > _LEAST_STAY, np.maximum(beyond, least), np.inf)
 
 
 def _places(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86_400.0
+LONG_GAP = 5.0  # usual intervals
 _SAMPLE_FIXES = 400_000  # of all tracks together
 
 
@@ -62,6 +63,12 @@ class Records:
         """Of each track; 0 if its clock never moves."""
         some = self.intervals[self.sample]
         return quantiles(some[some > 0], np.nonzero(some > 0)[0], len(some), 0.5)
+
+    @cached_property
+    def sample_steps(self) -> np.ndarray:
+        """The lengths of the steps that lead to the fixes of the sample."""
+        before = np.maximum(self.sample - 1, self.firsts[:, None])
+        return lengths(self.points[self.sample] - self.points[before])
 
     def steady(self, rows: np.ndarray) -> np.ndarray:
         """The median of each fix and its two neighbours, which no lone spike moves."""

@@ -1,8 +1,8 @@
 """Wild fixes, found with no speed limit given.
 
 A track's top speed and its noise give the *reach* of any interval. What a step covers
-beyond its reach is its *excess*. A spike is dropped if that saves more excess than one
-reach for each of its fixes. The best choice for a whole track is a shortest path.
+beyond its reach is its *excess*. A spike is dropped if that saves more excess than half
+a reach for each of its fixes. The best choice for a whole track is a shortest path.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 
 from geodepth.core.jit import entry, inlined, kernel
 from geodepth.core.journeys.abilities import noise_levels, top_speeds
-from geodepth.core.journeys.cut_off import find_cut_off
+from geodepth.core.journeys.cut_off import FASTER_THAN_ANIMALS, find_cut_off
 from geodepth.core.journeys.records import Records
 from geodepth.core.journeys.stays import apart
 
@@ -96,7 +96,7 @@ def _keep_best(
         for row in range(first, end):
             before = clock[row] - clock[row - 1] if row > first else math.inf
             after = clock[row + 1] - clock[row] if row < end - 1 else math.inf
-            price[row] = speed[track] * min(before, after) + noise[track]
+            price[row] = (speed[track] * min(before, after) + noise[track]) / 2
         # With so few fixes, none outvotes another.
         most = min(_LONGEST_SPIKE, (end - first - 2) // 3)
         row = _cheapest_chain(
@@ -137,18 +137,23 @@ def _cheapest_chain(
     """
     choice = first - 1
     for row in range(first, end + 1):
-        least, skipped, way, excess = math.inf, 0.0, 0.0, 0.0
+        least, skipped, way, excess, is_absurd = math.inf, 0.0, 0.0, 0.0, False
         for before in range(row - 1, max(row - most - 2, first - 2), -1):
             total = skipped + (cost[before] if before >= first else 0.0)
             if before >= first and row < end:
                 way += apart(points, before, points[before + 1])
-                excess += _excess(points, clock, before, before + 1, speed, noise)
+                own = _excess(points, clock, before, before + 1, speed, noise)
+                excess += own
+                is_absurd |= own > FASTER_THAN_ANIMALS * (
+                    clock[before + 1] - clock[before]
+                )
                 # Only a spike may be skipped, which saves no more than its detour.
                 detour = way - apart(points, before, points[row])
                 total += max(
                     _excess(points, clock, before, row, speed, noise), excess - detour
                 )
-                total += math.inf if before < row - 1 and detour < way / 2 else 0.0
+                is_corner = detour < way / 2 and not is_absurd
+                total += math.inf if before < row - 1 and is_corner else 0.0
             elif before < row - 1 and not trims:
                 total = math.inf
             if total < least:

@@ -8,6 +8,7 @@ from geodepth.core.journeys.stays import find_stays
 _LEAST_STAY = 5 * MINUTE  # longer than a red light
 _LONGEST_STAY = HOUR  # that is ever needed, if fixes are frequent
 _STAY_OF_LEG = 0.05  # of the usual leg's duration
+_TO_AND_FRO = 8.0  # times its reach, if a leg is really many with brief stops between
 _CRAWL = 0.06  # of the cruising speed
 _RADII = (50.0, 3000.0)  # metres: a forecourt, and an airport
 _LEAST_REACH = 3.0  # radii; what stays nearer has only shifted its berth
@@ -27,15 +28,21 @@ def find_legs(
     stay = min_stay or max(_LEAST_STAY, 1.5 * interval)
     legs = _between_stays(records, radius_for(stay), stay, speed)
     if min_stay is None and len(legs.firsts):
-        durations = records.seconds[legs.lasts] - records.seconds[legs.firsts]
-        usual = np.quantile(
-            durations, 0.5, weights=legs.reach(records.points), method="inverted_cdf"
+        seconds, reach = (
+            records.seconds[legs.lasts] - records.seconds[legs.firsts],
+            legs.reach(records.points),
         )
-        if (longer := min(_STAY_OF_LEG * float(usual), _LONGEST_STAY)) > 1.5 * stay:
-            stay, legs = (
-                longer,
-                _between_stays(records, radius_for(longer), longer, speed),
-            )
+        usual, winding = (
+            float(np.quantile(values, 0.5, weights=reach, method="inverted_cdf"))
+            for values in (seconds, speed * seconds / reach)
+        )
+        brief, longer = (
+            max(MINUTE, 1.5 * interval),
+            min(_STAY_OF_LEG * usual, _LONGEST_STAY),
+        )
+        if winding > _TO_AND_FRO or longer > 1.5 * stay:
+            stay = brief if winding > _TO_AND_FRO else longer
+            legs = _between_stays(records, radius_for(stay), stay, speed)
     return legs, radius_for(stay), stay
 
 

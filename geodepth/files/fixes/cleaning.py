@@ -12,7 +12,8 @@ from geodepth.files.read_options import Settings
 from geodepth.frames.crs import degrees_on_datum, is_lonlat, transform
 
 _NO_FIX = (0, 999, 9_999, 99_999, 999_999)
-_HARMLESS_METRES = 100.0
+_HARMLESS_METRES = 50.0
+_SUSPECT_LOSS = 0.08
 _SECOND = np.timedelta64(1, "s")
 
 
@@ -51,7 +52,17 @@ def cleaned(
         from geodepth.core.journeys.spikes import find_spikes  # this loads numba
 
         records = records_of(fixes.xy, fixes.times, fixes.crs, track)
-        drop(find_spikes(records, _HARMLESS_METRES if fixes.crs else 0.0), "wild fixes")
+        is_wild = find_spikes(records, _HARMLESS_METRES if fixes.crs else 0.0)
+        if is_wild.sum() > max(_SUSPECT_LOSS * len(is_wild), 50):
+            settings.report.remark(
+                f"{is_wild.mean():.0%} of the fixes look wild. If these are real "
+                "forays of a fix or two, use ",
+                Option("max_speed"),
+                " instead of ",
+                Option("despike"),
+                ".",
+            )
+        drop(is_wild, "wild fixes")
     if cuts.max_speed is not None and fixes.times is not None and is_dated:
         drop(
             wild_fixes(fixes, fixes.times, track, cuts.max_speed),

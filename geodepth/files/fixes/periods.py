@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geodepth.core.journeys.records import DAY, Journeys, Records
+from geodepth.core.journeys.records import DAY, LONG_GAP, Journeys, Records
 
 _UNITS = {"day": "D", "night": "D", "week": "W", "month": "M", "year": "Y"}
 # NumPy's weeks start on a Thursday.
@@ -31,7 +31,7 @@ def split_by_period(records: Records, period: str, lon: np.ndarray | None) -> Jo
     track = records.track[firsts]
     opens, closes = ((periods + n).astype("M8[s]").astype(float) for n in (0, 1))
     usual = records.usual_interval[track]
-    long_gap = np.maximum(5 * usual, (closes - opens) / 10)
+    long_gap = np.maximum(LONG_GAP * usual, (closes - opens) / 10)
 
     def is_covered(
         missing: np.ndarray, is_end: np.ndarray, gap: np.ndarray

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geodepth.core.journeys.records import Journeys, Records, lengths
+from geodepth.core.journeys.records import LONG_GAP, Journeys, Records, lengths
 from geodepth.errors import Option, listing
 from geodepth.files.fixes.ground import (
     along_ground,
@@ -20,7 +20,6 @@ from geodepth.files.read_options import Settings
 from geodepth.files.report import Timeline
 from geodepth.files.split_options import BY_MOVEMENT
 
-_LONG_GAP = 5.0  # usual intervals
 _MUCH_OF_JOURNEY = 0.1
 _NEAR_HOME = 5000.0  # metres
 _MOST_LISTED = 200  # homes and names in the account, which pandas copies at every step
@@ -69,6 +68,8 @@ def cut(fixes: Fixes, track: np.ndarray, name: Namer, settings: Settings) -> Pie
         if cuts.split:
             columns["complete"] = runs.are_whole & ~_have_gaps(records, runs)
             _account_for(records, runs, chosen, name, settings)
+        if not len(runs.firsts):
+            _say_none_is_left(settings)
         if settings.keeps_timelines:
             _keep_timelines(records, fixes, Pieces(runs, columns), name, settings)
     return Pieces(runs, columns)
@@ -91,6 +92,7 @@ def _journeys(
         )
         return split_by_period(records, str(cuts.split), lon), {}
 
+    from geodepth.core.journeys import homes as finder
     from geodepth.core.journeys import migrations, stops, trips  # these load numba
 
     if cuts.split == "stops":
@@ -107,8 +109,9 @@ def _journeys(
         if cuts.home is None
         else given_homes(cuts.home, fixes, records.firsts, name(records.firsts))
     )
-    homes = trips.find_homes(records, given)
-    legs, radii = trips.find_trips(records, homes, radius, stay)
+    silences = finder.find_silences(records)
+    homes = finder.find_homes(records, silences, given)
+    legs, radii = trips.find_trips(records, homes, silences, radius, stay)
     is_far = lengths(records.points[records.sample] - homes[:, None]).min(
         axis=1
     ) > np.maximum(records.extent / 4, radius or _NEAR_HOME)
@@ -121,6 +124,16 @@ def _journeys(
     places = lonlat_of_points(homes[:_MOST_LISTED], fixes.crs).round(5).tolist()
     listed = dict(zip(name(records.firsts[:_MOST_LISTED]), places))
     return legs, {"radius": _span(radii), "min_stay": round(stay or 0), "home": listed}
+
+
+def _say_none_is_left(settings: Settings) -> None:
+    cuts = settings.cuts
+    names = [name for name in ("max_gap", "min_length") if getattr(cuts, name)]
+    names += ["radius", "min_stay"] * (cuts.split in BY_MOVEMENT)
+    options = [part for name in names for part in (" or ", Option(name))][1:]
+    settings.report.remark(
+        "No track is left. If there should be some, try another ", *options, "."
+    )
 
 
 def _span(radii: np.ndarray) -> list[int]:
@@ -156,13 +169,13 @@ def _have_gaps(records: Records, runs: Journeys) -> np.ndarray:
     usual = records.usual_interval[records.track[runs.firsts]]
     longest = runs.largest(records.intervals)
     durations = records.seconds[runs.lasts] - records.seconds[runs.firsts]
-    have_gaps = (longest > _LONG_GAP * usual) & (longest > _MUCH_OF_JOURNEY * durations)
+    have_gaps = (longest > LONG_GAP * usual) & (longest > _MUCH_OF_JOURNEY * durations)
     gaps = np.flatnonzero(
-        records.intervals > (_LONG_GAP * records.usual_interval)[records.track]
+        records.intervals > (LONG_GAP * records.usual_interval)[records.track]
     )
     jumps = np.zeros(len(records.points))
     jumps[gaps] = lengths(records.points[gaps] - records.points[gaps - 1])
-    some = np.flatnonzero(longest > _LONG_GAP * usual)
+    some = np.flatnonzero(longest > LONG_GAP * usual)
     reach = runs.take(some).reach(records.points)
     have_gaps[some] |= runs.take(some).largest(jumps) > 3 * _MUCH_OF_JOURNEY * reach
     return have_gaps

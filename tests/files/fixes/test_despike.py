@@ -11,6 +11,7 @@ from tests.files.fixes.deployments import (
     DAY,
     HOUR,
     MINUTE,
+    START,
     Itinerary,
     forager,
     migrant,
@@ -91,3 +92,25 @@ def test_without_times():
     fixes, is_wild = with_wild_fixes(wanderer(0, HOUR, 1).fixes(HOUR, 0), 1e5, 0)
     with pytest.warns(GeoDepthWarning, match="wild fixes"):
         assert dropped(fixes.drop(columns="time")).tolist() == is_wild.tolist()
+
+
+@pytest.mark.parametrize("days", [10, 60])
+def test_a_range_that_is_reached_in_a_silence_stays(days):
+    way = Itinerary(0)
+    way.stay(200 * DAY)
+    way.journey((-4e6j, days * DAY))
+    way.stay(30 * DAY)
+    fixes = way.fixes(2 * HOUR, 2e3)
+    is_silent = (fixes.time - START).dt.total_seconds().between(*way.journeys[0])
+    assert not dropped(fixes[~is_silent]).any()
+
+
+def test_a_bench_within_a_migrants_reach():
+    bench = Itinerary(0)
+    bench.stay(2 * DAY)
+    test = bench.fixes(HOUR, 0, (-120, 48))
+    test["time"] -= pd.Timedelta("60D")
+    with pytest.warns(GeoDepthWarning, match=rf"wild fixes \({len(test)}\)"):
+        join(
+            pd.concat([test, migrant(0, 5e6).fixes(HOUR, 1e3, (30, -10))]), despike=True
+        )

@@ -299,3 +299,32 @@ def test_tracks_of_one_fix_one_place_or_one_time(split):
             if split == "night"
             else not found.complete.any()
         )
+
+
+@pytest.mark.parametrize("home", [None, (10, 45)])
+def test_a_tag_that_sleeps_at_home(home):
+    way = forager(2, 5e4, HOUR)
+    fixes = way.fixes(300, 0)
+    seconds = (fixes.time - START).dt.total_seconds()
+    is_out = np.any(
+        [seconds.between(a + 600, b - 600) for a, b in way.journeys], axis=0
+    )
+    assert_found(way, join(fixes[is_out], split="trips", home=home), HOUR / 2)
+
+
+def test_short_trips_among_long_ones():
+    way = Itinerary(0)
+    for reach, hours in [(1e4, 1), (1.2e6j, 40), (-8e3, 1), (2e4j, 2)] * 2:
+        way.stay(5 * HOUR)
+        way.journey((reach, hours * HOUR), (None, 8 * HOUR), (0, hours * HOUR))
+    way.stay(5 * HOUR)
+    assert_found(way, join(way.fixes(600, 0), split="trips"), HOUR)
+
+
+def test_a_ferry_that_hardly_stops():
+    way = Itinerary(0)
+    for bank in [800, 0] * 15:
+        way.stay(3 * MINUTE)
+        way.journey((bank, 4 * MINUTE))
+    way.stay(3 * MINUTE)
+    assert_found(way, join(way.fixes(10, 0), split="stops"), MINUTE)
