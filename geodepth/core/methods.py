@@ -94,9 +94,11 @@ def choose_methods(
             ".",
         )
     costs = [_seconds(queries, reference, options) for queries, reference in jobs]
+    # Crossings count twice, since they are known from a sample only.
+    tangles = _PER_CROSSING * sum(queries.crossings for queries, _ in jobs)
     if options.method != "auto" or not _may_sample(options):
         methods = ["exact" if options.method == "auto" else options.method] * len(jobs)
-    elif sum(cost["exact"] for cost in costs) <= budget:
+    elif sum(cost["exact"] for cost in costs) + tangles <= budget:
         methods = ["exact"] * len(jobs)
     else:
         methods = [min(("exact", "sample"), key=cost.__getitem__) for cost in costs]

@@ -25,35 +25,14 @@ from geodepth.files.whole_lines import finish_lines, holds_tracks
 
 
 def parts_of(sources: list[Source], settings: Settings) -> list[Part]:
-    alike: dict[Any, list[Source]] = {}
-    layouts: dict[Any, Any] = {}
-    for source in sources:
-        table = source.table
-        with blaming(source.name):
-            kind = (
-                getattr(table, "crs", None)
-                if isinstance(table, GeoDataFrame)
-                else None,
-                holds_tracks(table),
-            )
-        if (columns := tuple(table)) not in layouts and len(sources) > 1:
-            layouts[columns] = _layout(table, settings)
-        alike.setdefault((kind, None if kind[1] else layouts.get(columns)), []).append(
-            source
-        )
-
+    """A layout that holds no tracks is skipped, unless it was asked for by name."""
     parts, passed_over = [], []
-    for group in alike.values():
+    for group in _by_layout(sources, settings):
         try:
             part = _part_of(group, len(sources) > 1, settings.for_trial())
-            kept = _without_repeating_files(group, part, settings)
-            parts.append(
-                part
-                if kept == [s.name for s in group]
-                else _part_of(
-                    [s for s in group if s.name in kept], True, settings.for_trial()
-                )
-            )
+            if len(kept := _without_views(group, part, settings.report)) < len(group):
+                part = _part_of(kept, True, settings.for_trial())
+            parts.append(part)
         except (NoTracksError, NoSuchColumnError) as error:
             if any(source.is_asked_for for source in group):
                 raise
@@ -65,41 +44,50 @@ def parts_of(sources: list[Source], settings: Settings) -> list[Part]:
     return parts
 
 
-def _without_repeating_files(
-    group: list[Source], part: Part, settings: Settings
-) -> list[str]:
+def _by_layout(sources: list[Source], settings: Settings) -> list[list[Source]]:
+    if len(sources) == 1:
+        return [sources]
+    alike: dict[Any, list[Source]] = {}
+    roles: dict[Any, Any] = {}  # for each list of columns
+    for source in sources:
+        table, columns = source.table, tuple(source.table)
+        crs = table.crs if isinstance(table, GeoDataFrame) else None
+        with blaming(source.name):
+            are_lines = holds_tracks(table)
+        if not are_lines and columns not in roles:
+            roles[columns] = _likely_roles(table, settings)
+        alike.setdefault((crs, None if are_lines else roles[columns]), []).append(
+            source
+        )
+    return list(alike.values())
+
+
+def _without_views(group: list[Source], part: Part, report: Report) -> list[Source]:
     """Files with one layout but other columns may be views of the same fixes."""
-    kinds: dict[Any, list[Source]] = {}
+    kinds: dict[Any, list[str]] = {}
     for source in group:
-        kinds.setdefault(tuple(source.table), []).append(source)
+        kinds.setdefault(tuple(source.table), []).append(source.name)
     if len(kinds) > 1 and "file" in part.tracks and not part.is_asked_for:
         views = [
-            part._replace(
-                report=Report(chosen=part.report.chosen),
-                names=names,
-                tracks=part.tracks[part.tracks["file"].isin(names)],
-            )
-            for names in ([source.name for source in own] for own in kinds.values())
+            Part(names, part.table, tracks, Report(chosen=part.report.chosen), False)
+            for names in kinds.values()
+            if len(tracks := part.tracks[part.tracks["file"].isin(names)])
         ]
-        without_copies([view for view in views if len(view.tracks)], settings.report)
-    return [
-        source.name for source in group if source.name not in settings.report.skipped
-    ]
+        without_copies(views, report)
+    return [source for source in group if source.name not in report.skipped]
 
 
-def _layout(table: pd.DataFrame, settings: Settings) -> tuple[Any, ...]:
-    """The names of the columns that are likely to get a role."""
+def _likely_roles(table: pd.DataFrame, settings: Settings) -> tuple[str, ...]:
+    """The names of the columns that are likely to be its position, time and id."""
     table = index_as_columns(table)
+    used: list[Any] = []
     if isinstance(table, GeoDataFrame):
-        table, used = pd.DataFrame(table.drop(columns=table.active_geometry_name)), ()
-    else:
-        position = find_position(table, settings)
-        used = position.columns if position else ()
-    times = [one.columns for one in propose_times(table, time_kinds(table))[:1]]
-    ids = sorted(plain(name) for name in table if is_id_name(name))
-    return *map(
-        plain, (*used, *(times[0] if times and settings.time is None else ()))
-    ), *ids
+        table = pd.DataFrame(table.drop(columns=table.active_geometry_name))
+    elif position := find_position(table, settings):
+        used += position.columns
+    if settings.time is None and (proposals := propose_times(table, time_kinds(table))):
+        used += proposals[0].columns
+    return *map(plain, used), *sorted(plain(name) for name in table if is_id_name(name))
 
 
 def title(names: list[str]) -> str:

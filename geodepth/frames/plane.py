@@ -73,10 +73,10 @@ class Plane:
         return planar, source
 
     def _from(self, geographic: CRS) -> Callable[[np.ndarray], np.ndarray]:
-        if self.centre is None or geographic is not self.base:
+        if self.centre is None or self.base is None or geographic is not self.base:
             return functools.partial(transform, source=geographic, target=self.crs)
         # On one datum there is no way to search for, which is what costs PROJ its time.
-        geod, (lon, lat) = geographic.get_geod(), self.centre
+        geod, (lon, lat) = self.base.get_geod(), self.centre
         direct = Transformer.from_pipeline(
             "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad "
             f"+step +proj=stere +lat_0={lat} +lon_0={lon} +x_0={FALSE_ORIGIN} "

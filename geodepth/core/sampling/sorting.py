@@ -28,7 +28,7 @@ def _faster_sort() -> Callable[[np.ndarray], np.ndarray]:
     def seconds(sort: Callable[[np.ndarray], np.ndarray]) -> float:
         return min(timeit.repeat(lambda: sort(keys), number=1, repeat=3))
 
-    return min(np.sort, sort_by_buckets, key=seconds)
+    return np.sort if seconds(np.sort) < seconds(sort_by_buckets) else sort_by_buckets
 
 
 def sort_by_buckets(keys: np.ndarray) -> np.ndarray:

@@ -163,8 +163,15 @@ def repeats(fixes: Fixes, track: np.ndarray, are_segments: bool) -> np.ndarray:
         if values is not None:
             same &= values[1:] == values[:-1]
     if fixes.times is not None:
-        meet = are_segments and np.diff(fixes.rows) != 0  # a segment may have one time
-        same &= (fixes.times[1:] == fixes.times[:-1]) | meet
+        is_tied = fixes.times[1:] == fixes.times[:-1]
+        # The end of a segment that has one time only has borrowed that of its start.
+        is_borrowed = (
+            are_segments
+            and np.r_[False, is_tied[:-1] & (np.diff(fixes.rows)[:-1] == 0)][
+                : len(same)
+            ]
+        )
+        same &= is_tied | is_borrowed
     return np.r_[False, same]
 
 

@@ -27,7 +27,7 @@ Codes = dict[Any, np.ndarray]
 def candidates(table: pd.DataFrame, files: np.ndarray, kinds: dict[Any, Kind]) -> Codes:
     """The columns that could be an id, likeliest name first, with values as numbers.
 
-    Placeholders, measurements, dates and counters of rows cannot.
+    Blanks are 0. Placeholders, measurements, dates and counters of rows cannot.
     """
     found = {}
     for name in sorted(table, key=id_rank):
@@ -46,7 +46,7 @@ def candidates(table: pd.DataFrame, files: np.ndarray, kinds: dict[Any, Kind]) -
         is_counter = combined(files, codes + 1).max() >= max(0.9 * len(table) - 1, 1)
         is_sparse = kind == NO_ID and (codes < 0).mean() > 0.5
         if not is_counter and not is_sparse:
-            found[name] = pd.factorize(codes)[0]
+            found[name] = codes + 1
     return found
 
 

@@ -7,7 +7,7 @@ so cutting a track has a price. Two readings are compared by their sums of surpr
 """
 
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -53,7 +53,7 @@ class Reading(NamedTuple):
     rows: np.ndarray
     points: np.ndarray
     is_linked: np.ndarray  # to the fix before
-    steps: np.ndarray  # from it
+    steps: np.ndarray  # from it, or 0
     intervals: np.ndarray
     in_space: np.ndarray  # the surprises
     in_time: np.ndarray
@@ -74,7 +74,7 @@ def follow(sample: Sample, track: np.ndarray) -> Reading:
     points = sample.points.take(order, axis=0)
     is_linked = np.r_[False, np.diff(own[order]) == 0]
     moves = np.diff(points, axis=0, prepend=points[:1])
-    steps, intervals = lengths(moves), np.ones(len(order))
+    steps, intervals = lengths(moves) * is_linked, np.ones(len(order))
     if sample.seconds is not None:
         intervals = np.diff(sample.seconds[order], prepend=0)
 
@@ -112,9 +112,14 @@ def roughness(reading: Reading) -> float:
     )
 
 
-def is_clear(gain: float, count: int) -> bool:
+def gain(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """How much less each fix surprises."""
+    return np.clip(old - new, -_MOST_GAIN, _MOST_GAIN)
+
+
+def is_clear(total: Any, count: Any) -> Any:
     """Whether a gain over so many fixes is both large, and beyond chance."""
-    return bool(gain > max(_CLEAR_GAIN * count, 2 + 2 * np.sqrt(count)))
+    return total > np.maximum(_CLEAR_GAIN * count, 2 + 2 * np.sqrt(count))
 
 
 def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
@@ -124,7 +129,7 @@ def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
         return Verdict.SAME
     parted = follow(sample, track)
     space, clock = (
-        np.clip(whole.by_row(old) - parted.by_row(new), -_MOST_GAIN, _MOST_GAIN).sum()
+        gain(whole.by_row(old), parted.by_row(new)).sum()
         for old, new in (
             (whole.in_space, parted.in_space),
             (whole.in_time, parted.in_time),

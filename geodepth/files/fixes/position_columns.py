@@ -51,13 +51,15 @@ def find_position(table: pd.DataFrame, settings: Settings) -> Position | None:
         if None in pair:
             return None
         return Position("lonlat" if _pairs(pair, _DEGREES) else "xy", pair)
-    names, some = by_plain_name(table), spread_rows(table, 1000)
+    names = by_plain_name(table)
     if shape := next((names[name] for name in _SHAPE_NAMES if name in names), None):
         return Position("shape", (shape,))
+    degrees, planar = _pairs(table, _DEGREES), _pairs(table, _PLANAR)
+    if len(degrees) == 1 and not planar and next(iter(degrees)) in _USUAL_AFFIXES:
+        return Position("lonlat", *degrees.values())
 
-    degrees, planar = (
-        _filled(some, _pairs(table, axes)) for axes in (_DEGREES, _PLANAR)
-    )
+    some = spread_rows(table, 1000)
+    degrees, planar = _filled(some, degrees), _filled(some, planar)
     is_projected = settings.crs is not None and not settings.is_geographic
     if not is_projected:  # or acc_x and acc_y would do
         planar = {

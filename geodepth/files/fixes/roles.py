@@ -35,8 +35,13 @@ def find_roles(fixes: Fixes, settings: Settings) -> Roles:
     kinds = time_kinds(table)
     if settings.id is None:
         codes = candidates(table, files, kinds)
-        named = [codes[n] for n in codes if id_rank(n)[0] <= DEVICE and codes[n].any()]
-        groupings = named[:2] or [files, *(own for own in codes.values() if own.any())]
+        named = [
+            codes[n] for n in codes if id_rank(n)[0] <= DEVICE and np.ptp(codes[n])
+        ]
+        groupings = named[:2] or [
+            files,
+            *(own for own in codes.values() if np.ptp(own)),
+        ]
     else:
         given = [id_codes(table[name])[0] + 1 for name in settings.id if name in table]
         groupings = [combined(*given) if given else files]

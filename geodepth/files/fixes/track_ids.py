@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from geodepth.errors import Option, listing
 from geodepth.files.fixes.id_candidates import Codes, follows_calendar, follows_clock
@@ -25,7 +26,7 @@ from geodepth.files.fixes.plausibility import (
     follow,
     judge,
 )
-from geodepth.files.report import Report
+from geodepth.files.report import Report, Sentence
 
 FILE = "file"  # stands in an id for the file that a row came from
 _STUDIES = ("studyname", "studyid")  # Movebank's names are unique only within one
@@ -41,7 +42,10 @@ class IdSearch:
     ) -> None:
         self.sample, self.report, self.files = sample, report, files
         self.names = [name for name in codes if is_id_name(name)]
-        self.codes = {FILE: files} | codes
+        self.codes = {FILE: files} | {
+            n: pd.factorize(own)[0] for n, own in codes.items()
+        }
+        self._is_filled = {FILE: files >= 0} | {n: own > 0 for n, own in codes.items()}
         self.named: list[Any] = []
         self._last: tuple[list[Any], Reading] | None = None
 
@@ -129,33 +133,34 @@ class IdSearch:
 
     def _mention(self, ids: list[Any], others: list[Any]) -> None:
         """Name the finest column that was not taken, but might have been."""
-        lead = self._lead()
         for name in sorted(others, key=lambda name: -self.codes[name].max()):
-            verdict, kind = self._verdict(ids, name), id_rank(name)[0]
-            are_crumbs = self._track([*ids, name]).max() > len(self.files) / 3
-            if kind == LABEL or are_crumbs or (name == FILE and lead == TRAVELLER):
-                continue
-            # Against a name, only another name is worth the user's time.
+            if advice := self._advice(ids, name):
+                self.report.remark(*advice, "; if not, ", Option("id", ids), ".")
+                return
+
+    def _advice(self, ids: list[Any], name: Any) -> Sentence:
+        lead, kind = self._lead(), id_rank(name)[0]
+        leaves_crumbs = self._track([*ids, name]).max() > len(self.files) / 3
+        if ids and lead == NO_ID and self._would_do_instead(name, ids):
+            return f"If {name!r} is the id instead, pass ", Option("id", [name])
+        # An animal may have a file for each year, and a flight several callsigns.
+        if leaves_crumbs or kind == LABEL or (name == FILE and lead == TRAVELLER):
+            return ()
+        verdict = self._verdict(ids, name)
+        if verdict is Verdict.OVERLAPS:  # against a name, only a name is worth a word
             has_say = lead == NO_ID or (kind < NO_ID and lead > TRAVELLER)
-            other = self._without_needless([*ids, name])
-            if verdict in _BREAKS or (
-                verdict is Verdict.OVERLAPS and has_say and not self._is_hour(name)
-            ):
-                cause = f"{_finding(ids, name, verdict)} If they are several, pass "
-            elif (
-                verdict is Verdict.UNCLEAR
-                and (not ids or (name in self.names and lead >= SOME_ID))
-                and not self._is_date(ids, name)
-            ):
-                cause = f"If {name!r} tells tracks apart, pass "
-            elif ids and lead == NO_ID and self._would_do_instead(name, ids):
-                cause, other = f"If {name!r} is the id instead, pass ", [name]
-            else:
-                continue
-            self.report.remark(
-                cause, Option("id", other), "; if not, ", Option("id", ids), "."
-            )
-            return
+            is_worthy = has_say and not self._is_hour(name)
+        elif verdict is Verdict.UNCLEAR:
+            has_say = not ids or (name in self.names and lead >= SOME_ID)
+            is_worthy = has_say and not self._is_date(ids, name)
+        else:
+            is_worthy = verdict in _BREAKS
+        if not is_worthy:
+            return ()
+        both = Option("id", self._without_needless([*ids, name]))
+        if verdict is Verdict.UNCLEAR:
+            return f"If {name!r} tells tracks apart, pass ", both
+        return f"{_finding(ids, name, verdict)} If they are several, pass ", both
 
     def _lead(self) -> int:
         """How sure the proposed name is. A vague one with one value proves nothing."""
@@ -190,12 +195,16 @@ class IdSearch:
         return judge(self.sample, self._reading(ids), parted)
 
     def _splitting(self, ids: list[Any]) -> list[Any]:
+        """The columns with several values in some track, blanks aside."""
         track = self._track(ids)
-        return [
-            n
-            for n, own in self.codes.items()
-            if combined(track, own).max() > track.max()
-        ]
+
+        def splits(name: Any) -> bool:
+            filled, own = self._is_filled[name], self.codes[name]
+            some = np.empty(len(track), own.dtype)
+            some[track[filled]] = own[filled]
+            return bool((some[track] != own)[filled].any())
+
+        return list(filter(splits, self.codes))
 
     def _surprise(self, ids: list[Any]) -> float:
         reading = follow(self.sample, combined(self.files, self._track(ids)))

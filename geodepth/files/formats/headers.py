@@ -111,21 +111,15 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         unwanted[blank] = table[blank].apply(as_text).isna().all(axis=1)
     if is_text(cells):
         unwanted |= (cells == name).to_numpy(dtype=bool, na_value=False)
-    if is_text(cells) and len(table) and position.kind != "shape":
-        first = unwanted.argmin()
-        unit = "" if blank[first] else cells.iloc[first]
-        has_data = table.iloc[first].astype(str).str.match(_DATA.pattern).any()
-        unwanted[first] |= (
-            unit.lower() not in NO_VALUE
-            and not has_data
-            and not re.match(r"\W*[NSEW]?\W*\d", unit)
-        )
-        if unwanted[first]:  # such as degrees_west, which gives the numbers their sign
-            units = as_text(table.iloc[first]).dropna()
-            units = units[units.str.contains("(?i)west|south")]
-            table = table.rename(
-                columns={n: f"{n} ({unit})" for n, unit in units.items()}
-            )
+    first = int(unwanted.argmin()) if len(table) else None
+    if (
+        first is not None
+        and position.kind != "shape"
+        and _are_units(table.iloc[first], name)
+    ):
+        unwanted[first], units = True, as_text(table.iloc[first]).dropna()
+        signs = units[units.str.contains("(?i)west|south")]  # as in degrees_west
+        table = table.rename(columns={n: f"{n} ({unit})" for n, unit in signs.items()})
     table = table[~unwanted] if unwanted.any() else table
     if table.empty:
         raise NoTracksError(
@@ -136,6 +130,14 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     )
     table = _with_ids_filled_down(table.reset_index(drop=True))
     return table.apply(_without_grouping_dots) if has_decimal_commas else table
+
+
+def _are_units(row: pd.Series, position: str) -> bool:
+    unit = row[position]
+    if not isinstance(unit, str) or unit.strip().lower() in NO_VALUE:
+        return False
+    is_angle = re.match(r"\W*[NSEW]?\W*\d", unit)
+    return not is_angle and not any(_DATA.match(str(cell)) for cell in row)
 
 
 def _with_ids_filled_down(table: pd.DataFrame) -> pd.DataFrame:

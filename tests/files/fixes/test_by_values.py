@@ -207,3 +207,8 @@ def test_trips_that_are_numbered_for_each_bird():
     table = fleet().rename(columns={"track_id": "bird_id"})
     table["time"] += table.index // 12 * pd.Timedelta("1D")
     assert len(join(table.assign(trip_id=1))) == 3
+
+
+def test_a_second_id_that_is_partly_blank_parts_nothing():
+    table = fleet()
+    assert len(join(table.assign(mmsi=table.track_id.where(table.index % 12 < 5)))) == 3
