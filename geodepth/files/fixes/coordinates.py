@@ -77,10 +77,15 @@ def _signed(
 ) -> np.ndarray:
     """With the hemisphere from a later column, or a header such as "lon (W)"."""
     at = list(table.columns).index(name) + 1
-    spellings = [*letters, *(_HEMISPHERES[letter] for letter in letters)]
     for apart, (other, cells) in enumerate(table.iloc[:, at : at + 4].items()):
-        if apart and not re.search(f"^{letters.lower()}|hemi|dir", plain(other)):
+        # Bare letters right beside it need no name. Words may be those of a region.
+        is_named = re.search(f"^{letters.lower()}|hem|lat|lon", plain(other))
+        if apart and not is_named:
             continue
+        spellings = [
+            *letters,
+            *(_HEMISPHERES[letter] for letter in letters if is_named),
+        ]
         marks = as_text(cells.head(100)).dropna().str.upper()
         if len(marks) and marks.isin(spellings).all():
             is_negative = as_text(cells).str.upper().isin(spellings[1::2])

@@ -216,6 +216,9 @@ class IdSearch:
     def _would_do_instead(self, name: Any, ids: list[Any]) -> bool:
         """Whether it groups the fixes across the id, and nearly as well."""
         none, ours, theirs = map(self._surprise, ([], ids, [name]))
+        # Tracks and the numbers of their fixes make a grid, which reads either way.
+        if self._track([*ids, name]).max() + 1 == len(self.files) and theirs < none:
+            return True
         return (
             theirs <= (none + ours) / 2
             and self._verdict([], name) in _PARTS

@@ -212,3 +212,7 @@ def test_trips_that_are_numbered_for_each_bird():
 def test_a_second_id_that_is_partly_blank_parts_nothing():
     table = fleet()
     assert len(join(table.assign(mmsi=table.track_id.where(table.index % 12 < 5)))) == 3
+
+
+def test_a_region_beside_the_latitude_is_no_hemisphere():
+    assert join(fleet().assign(region="South")).geometry.equals(join(fleet()).geometry)
