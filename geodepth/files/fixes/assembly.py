@@ -13,8 +13,9 @@ from geodepth.files.fixes.doubts import check_tracks
 from geodepth.files.fixes.homes import home_columns
 from geodepth.files.fixes.identify import identify
 from geodepth.files.fixes.lines import lines_of
+from geodepth.files.fixes.pieces import Pieces
 from geodepth.files.fixes.positions import SEGMENT, Fixes
-from geodepth.files.fixes.splitting import Pieces, cut
+from geodepth.files.fixes.splitting import cut
 from geodepth.files.fixes.track_columns import (
     constant_columns,
     renamed_around,

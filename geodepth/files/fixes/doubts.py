@@ -7,11 +7,11 @@ from geodepth.core.journeys.records import lengths
 from geodepth.errors import Option
 from geodepth.files.fixes.ground import ground_points, seconds_of
 from geodepth.files.fixes.pauses import joining_pauses
+from geodepth.files.fixes.pieces import Namer
 from geodepth.files.fixes.plausibility import Reading, Sample, follow, gain, is_clear
 from geodepth.files.fixes.positions import Fixes
 from geodepth.files.fixes.questions import AXES
 from geodepth.files.fixes.roles import SAMPLE_ROWS, whole_groups
-from geodepth.files.fixes.splitting import Namer
 from geodepth.files.read_options import Settings
 
 _LOOK_AHEAD = 8  # fixes

@@ -63,12 +63,18 @@ def along_ground(chords: np.ndarray, crs: CRS | None) -> np.ndarray:
 
 
 def records_of(
-    xy: np.ndarray, times: np.ndarray | None, crs: CRS | None, track: np.ndarray
+    xy: np.ndarray | None, times: np.ndarray | None, crs: CRS | None, track: np.ndarray
 ) -> Records:
-    """Of fixes in order of travel. Without times, each takes a second."""
-    seconds = np.arange(len(xy), dtype=float) if times is None else seconds_of(times)
+    """Of fixes in order of travel.
+
+    Without times, each takes a second. Without `xy`, all are at one place, which costs
+    nothing.
+    """
+    seconds = np.arange(len(track), dtype=float) if times is None else seconds_of(times)
     offsets = np.flatnonzero(np.r_[True, np.diff(track) != 0, True])
-    return Records(ground_points(xy, crs), np.asarray(seconds, float), offsets)
+    nowhere = np.broadcast_to(0.0, (len(track), 3))
+    points = nowhere if xy is None else ground_points(xy, crs)
+    return Records(points, np.asarray(seconds, float), offsets)
 
 
 def seconds_of(times: np.ndarray | None) -> np.ndarray | None:

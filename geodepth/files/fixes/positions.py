@@ -133,7 +133,9 @@ def _is_fill_value(fixes: Fixes) -> np.ndarray:
 
 
 def are_degrees_sound(xy: np.ndarray, crs: CRS | None, settings: Settings) -> bool:
-    if not is_lonlat(crs) or not (beyond := _is_beyond_degrees(xy)).any():
+    if not is_lonlat(crs) or looks_like_degrees(xy):
+        return True
+    if not (beyond := _is_beyond_degrees(xy)).any():
         return True
     x, y = xy[beyond][0, :2]
     cause = f"The position x={x:g}, y={y:g} cannot be in degrees. "
