@@ -1,4 +1,4 @@
-"""Ordinary inputs that once were slow, each against its share of the yardstick.
+"""Ordinary inputs that are hard to rank, each against its share of the yardstick.
 
 python -m tests.benchmarks.cliffs [WORD ...]
 """

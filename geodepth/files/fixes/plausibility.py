@@ -154,6 +154,8 @@ def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
         return Verdict.PAUSES if pauses.mean() > _MOST_CUTS else Verdict.JUMPS
     is_promising = max(space, space + clock / 2) > max(2, _CLEAR_GAIN * count / 2)
     recurs = count > np.clip(len(track) / 4, new_tracks, 3 * new_tracks)
+    # Two or three that take strict turns may be companions. A class is never so tidy.
+    recurs &= new_tracks > 2 or count < 0.9 * whole.is_linked.sum()
     return Verdict.MIXES if recurs and not is_promising else Verdict.UNCLEAR
 
 
