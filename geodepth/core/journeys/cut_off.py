@@ -59,9 +59,13 @@ def _spread(points: np.ndarray) -> float:
 def _idle_tracks(records: Records) -> Iterator[_Suspect]:
     """Those of tags that were switched on, and never put out."""
     sizes = np.diff(records.offsets)
-    for track in np.flatnonzero(sizes < _SHORT * np.median(sizes)):
+    for track in np.flatnonzero(sizes < np.median(sizes) / 2):
         rows = slice(*records.offsets[track : track + 2])
-        if _spread(records.points[rows]) < 0.005 * np.median(records.extent):
+        # A cold receiver's first fixes may be anywhere, so the calmer steps tell.
+        steps = lengths(np.diff(records.points[rows], axis=0))
+        if not len(steps) or np.quantile(steps, 0.3) < 0.005 * np.median(
+            records.extent
+        ):
             yield _Suspect(rows, _REMOTE, np.inf)
 
 
