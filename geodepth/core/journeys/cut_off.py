@@ -11,6 +11,7 @@ from geodepth.core.journeys.records import DAY, Records, lengths
 
 _SHORT = 0.2  # of a track's fixes
 _BRIEF = 21 * DAY
+_IDLE = 0.005  # of the usual extent
 FASTER_THAN_ANIMALS = 30.0  # m/s
 # How far from all tracks a stretch must lie, in extents of a track: if no animal could
 # make the jump to it, if it lies as still as on a bench, and if this one could not.
@@ -48,7 +49,7 @@ def find_cut_off(records: Records, speed: np.ndarray, noise: np.ndarray) -> np.n
     places = KDTree(rest.points[:: len(kept) // _MOST_PLACES + 1])
     for rows, remote, jump in suspects:
         away = places.query(np.median(records.points[rows], axis=0))[0]
-        is_cut[rows] = remote * scale[records.track[rows.start]] <= away <= 2 * jump
+        is_cut[rows] = remote * scale[records.track[rows.start]] < away <= 2 * jump
     return is_cut
 
 
@@ -58,14 +59,13 @@ def _spread(points: np.ndarray) -> float:
 
 def _idle_tracks(records: Records) -> Iterator[_Suspect]:
     """Those of tags that were switched on, and never put out."""
-    sizes = np.diff(records.offsets)
-    for track in np.flatnonzero(sizes < np.median(sizes) / 2):
+    sizes, usual_extent = np.diff(records.offsets), np.median(records.extent)
+    is_brief = (
+        records.seconds[records.lasts] - records.seconds[records.firsts] <= _BRIEF
+    )
+    for track in np.flatnonzero(is_brief & (sizes < np.median(sizes) / 2)):
         rows = slice(*records.offsets[track : track + 2])
-        # A cold receiver's first fixes may be anywhere, so the calmer steps tell.
-        steps = lengths(np.diff(records.points[rows], axis=0))
-        if not len(steps) or np.quantile(steps, 0.3) < 0.005 * np.median(
-            records.extent
-        ):
+        if _spread(records.points[rows]) < _IDLE * usual_extent:
             yield _Suspect(rows, _REMOTE, np.inf)
 
 

@@ -88,6 +88,24 @@ def test_a_tag_that_never_left_the_factory():
     assert tracks.id.tolist() == ["0", "1", "2", "y"]
 
 
+@pytest.mark.parametrize("kind", ["moves in small steps", "stays for weeks"])
+def test_a_short_track_far_from_the_others_stays(kind):
+    animals = [wanderer(n, HOUR, 1).fixes(HOUR, 0, name=str(n)) for n in range(3)]
+    count = len(animals[0]) // 3
+    step, every = (1e-4, "min") if kind.startswith("moves") else (1e-8, "D")
+    reach = np.ptp(animals[0].lat) * step * 10 * np.arange(count)
+    remote = pd.DataFrame(
+        {
+            "id": "x",
+            "time": pd.date_range(animals[0].time.iloc[0], periods=count, freq=every),
+            "lon": -120.0,
+            "lat": reach - 30,
+        }
+    )
+    tracks = join(pd.concat([*animals, remote]), despike=True)
+    assert tracks.n_fixes.iloc[-1] == count
+
+
 def test_without_times():
     fixes, is_wild = with_wild_fixes(wanderer(0, HOUR, 1).fixes(HOUR, 0), 1e5, 0)
     with pytest.warns(GeoDepthWarning, match="wild fixes"):
