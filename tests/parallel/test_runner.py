@@ -1,6 +1,8 @@
 """Progress, and Ctrl-C."""
 
 import _thread
+import gc
+import signal
 import threading
 
 import pytest
@@ -17,12 +19,23 @@ def test_progress_is_shown_only_on_request(capsys):
     assert "100%" in capsys.readouterr().err
 
 
+@pytest.fixture
+def _interruptible():
+    """A background job ignores SIGINT, and Hypothesis's garbage hook swallows it."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.disable()
+    yield
+    gc.enable()
+    signal.signal(signal.SIGINT, handler)
+
+
+@pytest.mark.usefixtures("_interruptible")
 @pytest.mark.parametrize("method", ["exact", "rays"])
 def test_ctrl_c_stops_the_threads(method):
     geodepth.curve_depth(bundle(3, 3), method=method)
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        geodepth.curve_depth(bundle(4000, 50), method=method)  # minutes of work
+        geodepth.curve_depth(bundle(1500, 50), method=method)  # a long call
     for thread in threading.enumerate():
         if thread.name.startswith("geodepth"):
             thread.join(20)
