@@ -12,6 +12,7 @@ from numba.extending import intrinsic
 
 from geodepth.core.interpreted import exact_fma, interpreted
 from geodepth.core.kernel_cache import compile_cached
+from geodepth.core.kernel_compiler import EntryCompiler, compile_inner
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array, whose fields are attributes
@@ -26,19 +27,20 @@ def _if_known(**private: bool) -> dict[str, bool]:
     return {k: v for k, v in private.items() if hasattr(CPUTargetOptions, k)}
 
 
-_ENTRY = {"nogil": True, "error_model": "numpy"}
-_ENTRY |= _if_known(_nrt=False, no_cfunc_wrapper=True)
-_INTERNAL = _ENTRY | _if_known(no_cpython_wrapper=True)
+_SHARED = {"nogil": True, "error_model": "numpy"}
+_SHARED |= _if_known(_nrt=False, no_cfunc_wrapper=True)
+_ENTRY = _SHARED | {"pipeline_class": EntryCompiler}
+_INTERNAL = _SHARED | _if_known(no_cpython_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, numba.njit(**_INTERNAL)(function))
+    return cast(Function, compile_inner(function, _INTERNAL))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small or hot function into its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+    return cast(Function, compile_inner(function, _INTERNAL | {"forceinline": True}))
 
 
 def entry(function: Function) -> Function:

@@ -23,6 +23,10 @@ OTHER_NUMBA = (
     "import numba; numba.njit(lambda: 0)();"  # numba itself still finds what it needs
     "del numba.core.caching.FunctionCache;"
 )
+OTHER_COMPILER = (
+    "import geodepth.core.kernel_compiler as ours;"
+    "ours._LinkingCompiler.compile_extra = lambda self, function: self.renamed;"
+)
 
 
 @pytest.fixture
@@ -31,7 +35,7 @@ def run(tmp_path):
     core = tmp_path / "geodepth/core"
     core.mkdir(parents=True)
     (core.parent / "__init__.py").touch()
-    for name in ("jit", "kernel_cache", "interpreted"):
+    for name in ("jit", "kernel_cache", "kernel_compiler", "interpreted"):
         shutil.copy(ROOT / f"geodepth/core/{name}.py", core)
     (core / "kernels.py").write_text(KERNELS)
 
@@ -69,6 +73,10 @@ def test_a_cache_saved_in_part_never_runs_old_code(run):
 def test_other_internals_fall_back_to_the_public_cache(run, tmp_path):
     assert [run(factor, OTHER_NUMBA)[0] for factor in (2, 3)] == [20, 30]
     assert list((tmp_path / "cache").rglob("*.nbi"))
+
+
+def test_another_compiler_is_used_as_it_is(run):
+    assert run(2, OTHER_COMPILER) == (20, True)
 
 
 WITHOUT_JIT = """
