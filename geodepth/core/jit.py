@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.extending import intrinsic
 
 from geodepth.core.interpreted import exact_fma, interpreted
@@ -62,6 +63,32 @@ def _fma(_context: Any, a: Any, b: Any, c: Any) -> Any:
 fma = cast(
     Callable[[float, float, float], float],
     exact_fma if numba.config.DISABLE_JIT else _fma,
+)
+
+
+@intrinsic
+def _prefetch(_context: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(
+            context, builder, arguments[0]
+        ).data
+        place = builder.gep(data, [arguments[1]])
+        place = builder.bitcast(place, ir.IntType(8).as_pointer())
+        hints = [
+            ir.Constant(ir.IntType(32), hint) for hint in (0, 2, 1)
+        ]  # read, L2, data
+        kind = ir.FunctionType(ir.VoidType(), [v.type for v in (place, *hints)])
+        hint = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        builder.call(hint, [place, *hints])
+        return context.get_dummy_value()
+
+    return numba.none(array, numba.int64), emit
+
+
+# Start to load an item of an array, which will be wanted soon.
+prefetch = cast(
+    Callable[[Any, int], None],
+    (lambda array, index: None) if numba.config.DISABLE_JIT else _prefetch,
 )
 
 

@@ -37,6 +37,7 @@ TALLY = np.dtype(
     ]
 )
 CAP_PIECE = 0
+_CAP_ORDER = 1e200
 
 
 class OutOfRoomError(Exception):
@@ -103,6 +104,15 @@ def add_caps(
         for _ in range(half_turns):
             add_boundary(boundaries, since, until, CAP_PIECE, 1, side)
             side = -side
+
+
+@inlined
+def line_of(boundaries: Boundaries, piece: Record) -> tuple[float, float]:
+    """A piece's order at time 0, and its slope."""
+    if piece.y == 0:
+        return _CAP_ORDER, 0.0
+    scale = 1 / piece.y
+    return -piece.x * scale, boundaries.tally[0].length * scale
 
 
 @inlined

@@ -121,8 +121,6 @@ def trace_wedge(
 
 @inlined
 def _time_on_track(start: float, end: float, length: float) -> tuple[float, float]:
-    if end - start >= length:
-        return 0.0, 1.0
     if end - start >= min(_SHORTEST_SHARED, length / 64):
         return start / length, end / length
     time = 0.0 if start == 0 else 1.0 if end == length else (start + end) / (2 * length)

@@ -14,84 +14,62 @@ import numpy as np
 
 from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
 from geodepth.core.exact.elementary import log1p, upper_angle
-from geodepth.core.jit import greater, inlined, kernel, lesser, signed
+from geodepth.core.jit import greater, inlined, kernel, lesser
 
-# From `since` to its end, a boundary counts once more (+1) or once less (-1).
-FLIP = np.dtype([("since", "f8"), ("boundary", "u4"), ("change", "i4")])
-COUNTING = np.dtype([("at_first", "?"), ("now", "?")])
+# For a span of time, a boundary's angle counts so many times.
+SPAN = np.dtype(
+    [("since", "f8"), ("until", "f8"), ("boundary", "u4"), ("weight", "i4")]
+)
 _BATCH = 512
 
 
-class Integral(NamedTuple):
-    """When each boundary counts, and scratch space to sum the angles."""
+class Spans(NamedTuple):
+    """Those not yet integrated, and scratch space to sum the angles."""
 
-    counting: np.ndarray
-    flips: np.ndarray
-    flip_count: np.ndarray  # one number
+    items: np.ndarray
+    filled: np.ndarray  # one number
     terms: np.ndarray  # rows of first x, last x, y and weight
 
 
-def new_integral(room: int) -> Integral:
-    return Integral(
-        np.zeros(room, COUNTING),
-        np.empty(2 * room, FLIP),
-        np.zeros(1, np.uint32),
-        np.empty((4, _BATCH + 8)),
+def new_spans(room: int) -> Spans:
+    return Spans(
+        np.empty(2 * room, SPAN), np.zeros(1, np.uint32), np.empty((4, _BATCH + 8))
     )
 
 
 @inlined
-def note_counting(
-    integral: Integral,
-    boundary: int,
-    since: float,
-    is_new: bool,
-    counts: bool,
-    is_known: bool,
+def note_span(
+    spans: Spans, boundary: int, since: float, until: float, weight: int
 ) -> None:
-    """Note whether a boundary counts from a time on. Times must not go back.
-
-    `is_known` is an argument because a branch on it would be a coin toss.
-    """
-    state = integral.counting[boundary]
-    if is_new:  # if not known yet, this is noted again
-        state.at_first = state.now = counts
-    elif is_known & (counts != state.now):
-        if integral.flip_count[0] == len(integral.counting):
-            raise OutOfRoomError
-        flip = integral.flips[integral.flip_count[0]]
-        flip.since, flip.boundary, flip.change = since, boundary, 1 if counts else -1
-        state.now = counts
-        integral.flip_count[0] += 1
+    if spans.filled[0] == len(spans.items):
+        raise OutOfRoomError
+    span = spans.items[spans.filled[0]]
+    span.since, span.until, span.boundary, span.weight = since, until, boundary, weight
+    spans.filled[0] += (weight != 0) & (since < until)
 
 
 @kernel
-def mean_depth(boundaries: Boundaries, integral: Integral) -> float:
-    """The mean depth along the segment, in tracks. Empties the integral."""
-    tally, count = boundaries.tally[0], signed(integral.flip_count[0])
-    integral.flip_count[0] = 0
-    for index in range(signed(tally.boundaries)):
-        flip = integral.flips[count]
-        flip.since, flip.boundary, flip.change = boundaries.items[index].since, index, 1
-        count += integral.counting[index].at_first
-
-    terms, length, total, waiting = integral.terms, tally.length, 0.0, 0
-    for flip in integral.flips[:count]:
-        boundary, since = boundaries.items[flip.boundary], flip.since
+def integrate(boundaries: Boundaries, spans: Spans) -> float:
+    """What the spans add to the mean depth along the segment. Empties them."""
+    terms, length, total, waiting = spans.terms, boundaries.tally[0].length, 0.0, 0
+    for span in spans.items[: spans.filled[0]]:
+        boundary = boundaries.items[span.boundary]
+        since = greater(span.since, boundary.since)
+        until = lesser(span.until, boundary.until)
         index = piece_after(boundaries, boundary, since)
-        while since < boundary.until:
-            piece = boundaries.pieces[index]
-            end = greater(since, lesser(piece.until, boundary.until))
+        while since < until:
+            piece, term = boundaries.pieces[np.uint32(index)], np.uint32(waiting)
+            end = greater(since, lesser(piece.until, until))
             upward = math.copysign(1.0, piece.y)  # angles are taken modulo π
-            terms[0, waiting] = upward * (piece.x - since * length)
-            terms[1, waiting] = upward * (piece.x - end * length)
-            terms[2, waiting] = upward * piece.y
-            terms[3, waiting] = flip.change * boundary.sense * (end - since)
+            terms[0, term] = upward * (piece.x - since * length)
+            terms[1, term] = upward * (piece.x - end * length)
+            terms[2, term] = upward * piece.y
+            terms[3, term] = span.weight * (end - since)
             since, index, waiting = end, index + 1, waiting + 1
             if waiting == _BATCH:
                 total, waiting = total + _sum_terms(terms, waiting), 0
-    total += _sum_terms(terms, waiting)
-    return float(min(tally.left_caps, tally.right_caps) + total / math.pi)
+    spans.filled[0] = 0
+    return (total + _sum_terms(terms, waiting)) / math.pi
 
 
 @kernel

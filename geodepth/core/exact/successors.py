@@ -13,7 +13,7 @@ import numpy as np
 from geodepth.core.capsules import Chains, edges_near
 from geodepth.core.curves import offsets
 from geodepth.core.exact.tangents import Search, is_full, new_search, tangent_points
-from geodepth.core.jit import entry, inlined, kernel
+from geodepth.core.jit import entry, greater, inlined, kernel, lesser
 from geodepth.core.view import View, cross, locate, view_from
 from geodepth.parallel.runner import Runner, slices
 
@@ -39,12 +39,13 @@ def build_successors(chains: Chains, runner: Runner) -> Successors:
     visits, pairs = zip(*runner.map(_pairs_from, chains, chunks))
     first_visit = np.concatenate(visits)
     near, far, sense = np.concatenate(pairs).T
-    near, far = (2 * first_visit[vertex] + (sense > 0) for vertex in (near, far))
+    count = len(chains.xy)
+    near, far = (first_visit[vertex] + count * (sense > 0) for vertex in (near, far))
     source, target = np.concatenate([near, far]), np.concatenate([far, near])
-    starts = offsets(np.bincount(source, minlength=2 * len(chains.xy)))
+    starts = offsets(np.bincount(source, minlength=2 * count))
 
     entries = np.empty(len(source), SUCCESSOR)
-    dx, dy = (chains.xy[target // 2] - chains.xy[source // 2]).T
+    dx, dy = (chains.xy[target % count] - chains.xy[source % count]).T
     entries["dx"], entries["dy"] = dx, dy
     entries["bearing"] = np.where(dy < 0, dx, -dx) / (np.abs(dx) + np.abs(dy))
     entries["first"], entries["stop"] = starts[target], starts[target + 1]
@@ -54,7 +55,7 @@ def build_successors(chains: Chains, runner: Runner) -> Successors:
 
 @inlined
 def successors_of(successors: Successors, vertex: int, sense: int) -> tuple[int, int]:
-    slot = 2 * successors.first_visit[vertex] + (sense > 0)
+    slot = successors.first_visit[vertex] + len(successors.first_visit) * (sense > 0)
     return successors.starts[slot], successors.starts[slot + 1]
 
 
@@ -65,23 +66,40 @@ def candidates(
     """Those that may line up with their vertex, at (x, y) from the view's start."""
     if stop - first <= _SCAN_ALL_UP_TO or y * (y - view.dy) <= 0:  # bearings wrap
         return first, stop
-    before, after = _bearing(x, y), _bearing(x - view.dx, y - view.dy)
+    before, after = bearing(x, y), bearing(x - view.dx, y - view.dy)
     least, greatest = min(before, after), max(before, after)
     first = _bisect(entries, first, stop, least - _BEARING_ROUNDING)
     return first, _bisect(entries, first, stop, greatest + _BEARING_ROUNDING)
 
 
 @inlined
-def _bearing(x: float, y: float) -> float:
+def clear_bearings(
+    entries: np.ndarray, first: int, stop: int, x: float, y: float
+) -> tuple[float, float]:
+    """The bearings round that of (x, y) between which no successor lines up."""
+    own, least, greatest = bearing(x, y), -1.0, 1.0
+    if stop - first > _SCAN_ALL_UP_TO:
+        after = _bisect(entries, first, stop, own)
+        first, stop = max(after - 1, first), min(after + 1, stop)
+    for index in range(first, stop):
+        other = entries[np.uint32(index)].bearing
+        least = greater(least, other if other < own else -1.0)
+        greatest = lesser(greatest, other if other >= own else 1.0)
+    least, greatest = least + _BEARING_ROUNDING, greatest - _BEARING_ROUNDING
+    return (least, greatest) if least < own < greatest else (1.0, -1.0)
+
+
+@inlined
+def bearing(x: float, y: float) -> float:
     """A number that grows with the angle of a line, modulo π."""
     return (x if y < 0 else -x) / (abs(x) + abs(y))
 
 
 @inlined
-def _bisect(entries: np.ndarray, first: int, stop: int, bearing: float) -> int:
+def _bisect(entries: np.ndarray, first: int, stop: int, wanted: float) -> int:
     while first < stop:
         middle = (first + stop) >> 1
-        if entries[middle].bearing < bearing:
+        if entries[middle].bearing < wanted:
             first = middle + 1
         else:
             stop = middle

@@ -1,245 +1,280 @@
-"""Follow every swap among a few boundaries.
+"""Follow every swap among some boundaries, in order of time.
 
-The boundaries are cut into straight *lines*. For one line at a time, we list when the
-sum of the steps above it changes. Both lines of a pair compute one and the same meeting
-time, so events that coincide, or nearly, cannot make their orders disagree.
+The boundaries are kept in order of angle, from the greatest down. Only neighbours can
+swap, so each has one event ahead of it, and a tournament of these gives the next.
+
+Each boundary knows the sum of the steps above it. Its *weight* is how much the lesser
+of that sum and zero changes across it, and every span of time with a weight is noted.
+
+Both of a pair compute one and the same meeting time, and a pair that is found out of
+order swaps at once. So events that coincide, or nearly, do no lasting harm.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.exact.boundaries import Boundaries, OutOfRoomError, piece_after
-from geodepth.core.jit import Record, greater, inlined, kernel, lesser, signed
-from geodepth.core.methods import OverBudgetError
+from geodepth.core.exact.boundaries import Boundaries, line_of, piece_after
+from geodepth.core.exact.integral import Spans, note_span
+from geodepth.core.exact.meter import charge
+from geodepth.core.jit import Record, greater, inlined, kernel, lesser
 
-_SLOTS = 256
-_LANES = 8
-_FEW_EVENTS = 96
-_WORK_OF_LINE, _WORK_OF_EVENT = 2e-9, 4e-8  # see `sweep`
-_CAP_ORDER = 1e200
-_TINY = 1e-100
-# One piece of one boundary. Pieces on the same vertex share a line, stacked in order.
-STRAND = np.dtype([("boundary", "u4"), ("line", "u4"), ("stacked_above", "i4")])
-CHANGE = np.dtype([("time", "f8"), ("sum", "i8")])
-COUNTS = np.dtype(
+_WORK_OF_LINE, _WORK_OF_EVENT, _WORK_OF_SUM = 6e-8, 6e-8, 3e-9
+_EVENTS_PER_CHARGE = 4096
+_NEVER = 2.0
+_MOST_TWINS_TRIED = 8
+
+# A boundary, on the piece that it now rests on. Its place at a time t is
+# order + slope · t. Before its birth and after its death it keeps one, with no step.
+LINE = np.dtype(
     [
-        ("lines", "u4"),
-        ("strands", "u4"),
-        ("changes", "u4"),
-        ("work", "f8"),
-        ("most_work", "f8"),
-    ],
-    align=True,
+        ("order", "f8"),
+        ("slope", "f8"),
+        ("changes", "f8"),  # when it is born, goes on to another piece, or dies
+        ("meets", "f8"),  # the line below
+        ("weighs_since", "f8"),
+        ("boundary", "u4"),
+        ("full_step", "i4"),
+        ("step", "i4"),
+        ("above", "i4"),
+        ("weight", "i4"),
+        ("side", "i4"),  # the sign that the sum takes for it; 0 if it has no weight
+    ]
 )
-SINCE, UNTIL, ORDER, SLOPE, STEP, STRANDS, RISES, FALLS = range(8)
 
 
 class Swaps(NamedTuple):
     """Scratch space."""
 
-    lines: np.ndarray  # one row per field named above, so that loops vectorise
-    history: np.ndarray  # each line's range of changes, once it is known
-    strands: np.ndarray
-    events: np.ndarray  # rows of time and step
-    changes: np.ndarray
-    recent: np.ndarray  # a line for each fingerprint
-    counts: np.ndarray  # one record
+    lines: np.ndarray
+    places: np.ndarray  # the line at each
+    tournament: np.ndarray  # a binary tree of keys: a time, and below that a place
 
 
 def new_swaps(room: int) -> Swaps:
     return Swaps(
-        np.zeros((FALLS + 1, room + _LANES)),
-        np.empty((room, 2), np.uint32),
-        np.empty(room, STRAND),
-        np.empty((2, 2 * room + 1)),
-        np.empty(4 * room, CHANGE),
-        np.zeros(_SLOTS, np.uint32),
-        np.zeros(1, COUNTS),
+        np.empty(room + 1, LINE),
+        np.empty(room + 1, np.uint32),
+        np.empty(4 * room, np.int64),
     )
 
 
 @inlined
-def _fingerprint(piece: Record) -> int:
-    """Eight bits that are alike for pieces on one vertex."""
-    return (int(piece.x + 3 * piece.y) * 0x2545F4914F6CDD1D >> 56) & (_SLOTS - 1)
+def set_line(swaps: Swaps, index: int, boundary: int, step: int, side: int) -> None:
+    line = swaps.lines[index]
+    line.boundary, line.full_step, line.side = boundary, step, side
 
 
-@inlined
-def forget_lines(swaps: Swaps) -> None:
-    counts = swaps.counts[0]
-    counts.lines = counts.strands = counts.changes = 0
-
-
-@inlined
-def add_lines(
-    swaps: Swaps,
+@kernel
+def follow_swaps(
     boundaries: Boundaries,
-    index: int,
+    swaps: Swaps,
+    count: int,
     window: tuple[float, float],
-    step: int,
-    wanted: bool,
+    base: int,
+    spans: Spans,
+    meter: Record,
 ) -> None:
-    """Add a boundary's pieces within a window; if it is wanted, list its strands."""
-    boundary, counts = boundaries.items[index], swaps.counts[0]
-    since, until = greater(window[0], boundary.since), lesser(window[1], boundary.until)
-    next_piece = piece_after(boundaries, boundary, since) if since < until else 0
-    while since < until:
-        piece = boundaries.pieces[next_piece]
-        next_piece += 1
-        end = lesser(piece.until, until)
-        if end <= since:
-            continue
-        if max(counts.lines, counts.strands) == len(swaps.strands):
-            raise OutOfRoomError
-        line = _line_of(swaps, piece, boundaries.tally[0].length, since, end)
-        strand = swaps.strands[counts.strands]
-        strand.boundary, strand.line = index, line
-        strand.stacked_above = swaps.lines[STEP, line]
-        counts.strands += wanted
-        swaps.lines[STEP, line] += step
-        swaps.lines[STRANDS, line] += 1
-        since = end
-
-
-@inlined
-def _line_of(
-    swaps: Swaps, piece: Record, length: float, since: float, until: float
-) -> int:
-    order, slope = (
-        (-piece.x / piece.y, length / piece.y) if piece.y else (_CAP_ORDER, 0.0)
-    )
-    lines, counts, slot = swaps.lines, swaps.counts[0], _fingerprint(piece)
-    line = swaps.recent[slot]
-    if (
-        (lines[ORDER, line] == order)
-        & (lines[SLOPE, line] == slope)
-        & (lines[SINCE, line] == since)
-        & (lines[UNTIL, line] == until)
-        & (line < counts.lines)
-    ):
-        return line
-    line = swaps.recent[slot] = counts.lines
-    counts.lines += 1
-    lines[SINCE, line], lines[UNTIL, line] = since, until
-    lines[STEP, line] = lines[STRANDS, line] = 0
-    lines[ORDER, line], lines[SLOPE, line] = order, slope
-    swaps.history[line, 1] = 0
-    return line
-
-
-@inlined
-def history_of(swaps: Swaps, line: int, base: int) -> range:
-    """The changes that give `base` plus the sum above a line, each until the next.
-
-    Only the sign is wanted, so changes that keep well away from zero are left out.
-    """
-    if swaps.history[line, 1] == 0:
-        counts = swaps.counts[0]
-        if counts.changes + 2 * counts.lines + 2 > len(swaps.changes):
-            raise OutOfRoomError
-        swaps.history[line, 0] = counts.changes
-        counts.changes += _list_changes(swaps, signed(line), base)
-        swaps.history[line, 1] = counts.changes
-    return range(signed(swaps.history[line, 0]), swaps.history[line, 1] - 1)
-
-
-@inlined
-def _list_changes(swaps: Swaps, line: int, base: int) -> int:
-    lines, counts = swaps.lines, swaps.counts[0]
-    changes = swaps.changes[counts.changes :]
-    since, until = lines[SINCE, line], lines[UNTIL, line]
-    padded = counts.lines + -signed(counts.lines) % _LANES  # a scalar tail is slow
-    lines[STEP, counts.lines : padded] = 0
-    at_first, leeway = _compare(lines, padded, line)
-    at_first += base
-    if counts.work > counts.most_work:  # one segment may take seconds
-        raise OverBudgetError
-    counts.work += _WORK_OF_LINE * padded
-    changes[0].time, changes[0].sum, listed = since, at_first, 1
-    # The line's own strands may add to the sum as well.
-    if abs(at_first) <= leeway + lines[STRANDS, line]:
-        events = _list_events(swaps, since, until)
-        if events <= _FEW_EVENTS:
-            _rank_events(swaps.events, events, changes)
+    """Note the weights of the first `count` lines. `base` is the sum above them all."""
+    if count == 0:
+        return
+    now, until = window
+    for line in swaps.lines[:count]:
+        line.weight, line.weighs_since = 0, now
+        _advance(boundaries, line, now)
+    charge(meter, _WORK_OF_LINE * count)
+    _sort_places(swaps, count, now)
+    count = _merge_twins(boundaries, swaps, count, window)
+    leaves = _start_tournament(swaps, count, now)
+    stale, events = (0, count - 1), 0  # the places whose sums may be out of date
+    while True:
+        place = swaps.tournament[1] & (leaves - 1)
+        line = swaps.lines[swaps.places[np.uint32(place)]]
+        time = lesser(line.changes, line.meets)
+        if time > now and stale[1] >= 0:
+            summed = _sum_steps(swaps, count, stale, base, now, spans)
+            charge(meter, _WORK_OF_SUM * summed)
+            stale = count, -1
+        if time >= until:
+            break
+        now, events = greater(now, time), events + 1
+        if events % _EVENTS_PER_CHARGE == 0:
+            charge(meter, _WORK_OF_EVENT * _EVENTS_PER_CHARGE)
+        if line.changes <= line.meets:
+            step = line.step
+            _advance(boundaries, line, now)
+            is_stale = line.step != step
         else:
-            _sort_events(swaps.events, events, changes[1:])
-        listed += events
-        counts.work += _WORK_OF_EVENT * events
-        for index in range(1, listed):
-            changes[index].sum += changes[index - 1].sum
-    changes[listed].time = until
-    return listed + 1
-
-
-@kernel
-def _compare(lines: np.ndarray, count: int, line: int) -> tuple[int, int]:
-    """Find when each line is above this one. Has no branch, and runs in SIMD lanes.
-
-    Returns the sum above it at first, and how far that may change.
-    """
-    since, until = lines[SINCE, line], lines[UNTIL, line]
-    order, slope = lines[ORDER, line], lines[SLOPE, line]
-    at_first, leeway = 0, 0
-    for other in range(count):
-        lead, drift = lines[ORDER, other] - order, lines[SLOPE, other] - slope
-        # Parallel lines meet at an infinite time, and equal ones are put in order.
-        meeting = -(lead if lead != 0 else (line - other - 0.5) * _TINY) / (drift + 0.0)
-        rises = greater(
-            greater(lines[SINCE, other], since), meeting if drift >= 0 else 0.0
-        )
-        falls = lesser(
-            lesser(lines[UNTIL, other], until), meeting if drift < 0 else 1.0
-        )
-        step = int(lines[STEP, other]) if rises < falls else 0
-        at_first += step if rises == since else 0
-        leeway += abs(step) if (rises > since) | (falls < until) else 0
-        lines[RISES, other] = rises if step else since
-        lines[FALLS, other] = falls if step else until
-    return at_first, leeway
+            is_stale = stale[1] >= 0
+            _swap(swaps, place, now, spans)
+        if is_stale:
+            stale = min(stale[0], place), max(stale[1], min(place + 1, count - 1))
+        _reschedule(swaps, place, count, leaves, now)
+    charge(meter, _WORK_OF_EVENT * (events % _EVENTS_PER_CHARGE))
+    for index in swaps.places[:count]:
+        line = swaps.lines[index]
+        note_span(spans, line.boundary, line.weighs_since, until, line.weight)
 
 
 @inlined
-def _list_events(swaps: Swaps, since: float, until: float) -> int:
-    """Keep the rises and falls that `_compare` found, again without a branch."""
-    lines, events, count = swaps.lines, swaps.events, 0
-    for other in range(signed(swaps.counts[0].lines)):
-        rises, falls, step = (
-            lines[RISES, other],
-            lines[FALLS, other],
-            lines[STEP, other],
-        )
-        events[0, np.uint32(count)], events[1, np.uint32(count)] = rises, step
-        count += rises > since
-        events[0, np.uint32(count)], events[1, np.uint32(count)] = falls, -step
-        count += falls < until
-    return count
+def _advance(boundaries: Boundaries, line: Record, now: float) -> None:
+    boundary = boundaries.items[line.boundary]
+    if now >= boundary.until:
+        line.step, line.changes = 0, _NEVER
+        return
+    is_born = now >= boundary.since
+    time = now if is_born else boundary.since
+    piece = boundaries.pieces[piece_after(boundaries, boundary, time)]
+    line.order, line.slope = line_of(boundaries, piece)
+    line.step = line.full_step * is_born
+    line.changes = lesser(piece.until, boundary.until) if is_born else time
 
 
 @inlined
-def _rank_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
-    """For so few, counting the earlier ones beats any sort that branches."""
-    for event in range(count):
-        time, place = events[0, event], 1
-        for other in range(count):
-            place += (events[0, other] < time) | (
-                (events[0, other] == time) & (other < event)
-            )
-        change = changes[np.uint32(place)]
-        change.time, change.sum = time, events[1, event]
-
-
-@kernel
-def _sort_events(events: np.ndarray, count: int, changes: np.ndarray) -> None:
+def _sort_places(swaps: Swaps, count: int, now: float) -> None:
     """Shell's sort, which needs no room."""
-    for event in range(count):
-        changes[event].time, changes[event].sum = events[0, event], events[1, event]
+    lines, places = swaps.lines, swaps.places
+    for index in range(count):
+        line = lines[np.uint32(index)]
+        places[np.uint32(index)], line.meets = index, line.order + line.slope * now
     gap = count
     while gap > 1:
-        gap = gap // 3 + 1 if gap > 2 else 1
-        for event in range(gap, count):
-            time, step, place = changes[event].time, changes[event].sum, event
-            while place >= gap and changes[place - gap].time > time:
-                changes[place] = changes[place - gap]
+        gap = gap // 3 if gap > 24 else 1
+        for start in range(gap, count):
+            own, place = places[np.uint32(start)], start
+            while place >= gap:
+                other = places[np.uint32(place - gap)]
+                if lines[other].meets >= lines[own].meets:
+                    break
+                places[np.uint32(place)] = other
                 place -= gap
-            changes[place].time, changes[place].sum = time, step
+            places[np.uint32(place)] = own
+
+
+@inlined
+def _merge_twins(
+    boundaries: Boundaries, swaps: Swaps, count: int, window: tuple[float, float]
+) -> int:
+    """Tracks that share vertices give equal lines, whose steps one of them can take."""
+    kept = 0
+    for index in swaps.places[:count]:
+        line, place = swaps.lines[index], kept - 1
+        swaps.places[np.uint32(kept)] = index
+        kept += 1
+        while place >= max(kept - _MOST_TWINS_TRIED, 0):
+            twin = swaps.lines[swaps.places[np.uint32(place)]]
+            if twin.meets != line.meets:
+                break
+            if twin.side == line.side and _run_alike(
+                boundaries, line.boundary, twin.boundary, window
+            ):
+                twin.full_step += line.full_step
+                twin.step += line.step
+                kept -= 1
+                break
+            place -= 1
+    return kept
+
+
+@inlined
+def _run_alike(
+    boundaries: Boundaries, first: int, second: int, window: tuple[float, float]
+) -> bool:
+    one, other = boundaries.items[first], boundaries.items[second]
+    since, until = greater(window[0], one.since), lesser(window[1], one.until)
+    if since != greater(window[0], other.since) or until != lesser(
+        window[1], other.until
+    ):
+        return False
+    while since < until:
+        own = boundaries.pieces[piece_after(boundaries, one, since)]
+        theirs = boundaries.pieces[piece_after(boundaries, other, since)]
+        if (own.x != theirs.x) | (own.y != theirs.y):
+            return False
+        since = lesser(own.until, theirs.until)
+    return True
+
+
+@inlined
+def _start_tournament(swaps: Swaps, count: int, now: float) -> int:
+    """Returns its number of leaves."""
+    leaves, tree = 2, swaps.tournament
+    while leaves < count:
+        leaves *= 2
+    tree[leaves + count : 2 * leaves] = np.iinfo(np.int64).max
+    for place in range(count):
+        _schedule(swaps, place, count, leaves, now)
+    for node in range(leaves - 1, 0, -1):
+        tree[np.uint32(node)] = min(
+            tree[np.uint32(2 * node)], tree[np.uint32(2 * node + 1)]
+        )
+    return leaves
+
+
+@inlined
+def _reschedule(swaps: Swaps, place: int, count: int, leaves: int, now: float) -> None:
+    """After an event at this place, or between it and the next."""
+    before, after = max(place - 1, 0), min(place + 1, count - 1)
+    for near in (before, place, after):
+        _schedule(swaps, near, count, leaves, now)
+    tree = swaps.tournament
+    for node in (before + leaves, after + leaves):  # `place` is a sibling of one
+        first = tree[np.uint32(node)]
+        while node > 1:
+            first, node = min(first, tree[np.uint32(node ^ 1)]), node >> 1
+            tree[np.uint32(node)] = first
+
+
+@inlined
+def _schedule(swaps: Swaps, place: int, count: int, leaves: int, now: float) -> None:
+    line = swaps.lines[swaps.places[np.uint32(place)]]
+    below = swaps.lines[swaps.places[np.uint32(min(place + 1, count - 1))]]
+    lead, drift = line.order - below.order, line.slope - below.slope
+    meeting = -lead / drift
+    is_out_of_order = (meeting > now) if drift > 0 else (lead < 0)
+    line.meets = meeting if drift < 0 else now if is_out_of_order else _NEVER
+    time = greater(lesser(lesser(line.meets, line.changes), 1.0), 0.0)
+    swaps.tournament[np.uint32(leaves + place)] = int(time * 2.0**62) & -leaves | place
+
+
+@inlined
+def _swap(swaps: Swaps, place: int, now: float, spans: Spans) -> None:
+    upper, lower = swaps.places[np.uint32(place)], swaps.places[np.uint32(place + 1)]
+    swaps.places[np.uint32(place)], swaps.places[np.uint32(place + 1)] = lower, upper
+    sinking, rising = swaps.lines[upper], swaps.lines[lower]
+    rising.above, sinking.above = sinking.above, sinking.above + rising.step
+    _weigh(rising, now, spans)
+    _weigh(sinking, now, spans)
+
+
+@inlined
+def _sum_steps(
+    swaps: Swaps,
+    count: int,
+    stale: tuple[int, int],
+    base: int,
+    now: float,
+    spans: Spans,
+) -> int:
+    """Returns how many it summed: boundaries born as a pair change none beyond them."""
+    total = base
+    if stale[0]:
+        before = swaps.lines[swaps.places[np.uint32(stale[0] - 1)]]
+        total = before.above + before.step
+    for place in range(stale[0], count):
+        line = swaps.lines[swaps.places[np.uint32(place)]]
+        if place > stale[1] and line.above == total:
+            return place - stale[0]
+        line.above = total
+        total += line.step
+        _weigh(line, now, spans)
+    return count - stale[0]
+
+
+@inlined
+def _weigh(line: Record, now: float, spans: Spans) -> None:
+    above = line.side * line.above
+    weight = min(above + line.side * line.step, 0) - min(above, 0)
+    if weight != line.weight:
+        note_span(spans, line.boundary, line.weighs_since, now, line.weight)
+        line.weight, line.weighs_since = weight, now

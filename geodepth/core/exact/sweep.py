@@ -1,8 +1,4 @@
-"""Exact depths of query segments: the driver and the outermost kernel.
-
-The kernels count their *work* as they go, in seconds of the benchmark machine. Unlike a
-clock the count repeats, so a decision that rests on it does too.
-"""
+"""Exact depths of query segments: the driver and the outermost kernel."""
 
 from typing import NamedTuple
 
@@ -24,20 +20,26 @@ from geodepth.core.exact.contacts import (
     trace_wedge,
 )
 from geodepth.core.exact.edge_index import (
-    NO_EDGE,
     EdgeIndex,
     NearEdges,
     build_edge_index,
     find_near_edges,
     new_near_edges,
 )
-from geodepth.core.exact.integral import Integral, mean_depth, new_integral
-from geodepth.core.exact.partition import Partition, new_partition, select_boundaries
+from geodepth.core.exact.integral import Spans, new_spans
+from geodepth.core.exact.meter import METER, charge
+from geodepth.core.exact.partition import Partition, mean_depth, new_partition
 from geodepth.core.exact.successors import Successors, build_successors
 from geodepth.core.exact.swaps import Swaps, new_swaps
 from geodepth.core.exact.tangents import Search, new_search
 from geodepth.core.exact.union import unite
-from geodepth.core.exact.walk import UNKNOWN, WEDGE, carry_wedge, find_wedge
+from geodepth.core.exact.walk import (
+    UNKNOWN,
+    carry_plain_wedges,
+    carry_wedge,
+    find_wedge,
+    new_wedges,
+)
 from geodepth.core.jit import entry, inlined, signed
 from geodepth.core.methods import OverBudgetError
 from geodepth.core.view import View, view_along
@@ -45,7 +47,7 @@ from geodepth.parallel.runner import Runner, checkpoint, slices
 
 _PAIRS_PER_CHUNK = 600_000  # of a segment and a part; about 0.2 s
 _MOST_SEGMENTS_PER_CHUNK = 1024
-_WORK_OF_PART, _WORK_OF_CONTACT = 1.5e-7, 3e-6
+_WORK_OF_PART, _WORK_OF_CONTACT = 1.2e-7, 3e-6
 _WORK_AT_A_STRETCH = 0.1  # before a look at the budget, and for Ctrl-C
 _GRACE = 0.5  # work that is never worth giving up for
 _UNEVENNESS = 3.0  # times its share of the budget, that one chunk may take
@@ -62,13 +64,15 @@ class Reference(NamedTuple):
 
 class Workspace(NamedTuple):
     wedges: np.ndarray
+    moving: np.ndarray  # rows of part and boundary
     near: NearEdges
     swaps: Swaps
     search: Search
     contacts: Contacts
     boundaries: Boundaries
     partition: Partition
-    integral: Integral
+    spans: Spans
+    meter: np.ndarray  # one record
 
 
 def prepare(reference: Curves, queries: np.ndarray, runner: Runner) -> Reference:
@@ -120,10 +124,10 @@ def _sweep_chunk(
         checkpoint()
         if (left := _GRACE + pace * (done + 1) - spent) < 0:
             raise OverBudgetError
-        work.swaps.counts["most_work"] = left + _WORK_AT_A_STRETCH
+        work.meter["most_work"] = left + _WORK_AT_A_STRETCH
         try:
             done = _sweep_segments(reference, ends, members, done, work, depths)
-            spent += work.swaps.counts[0]["work"]
+            spent += work.meter[0]["work"]
         except OutOfRoomError:
             room *= 4
             work = _new_workspace(reference.chains, room)
@@ -133,14 +137,16 @@ def _sweep_chunk(
 def _new_workspace(chains: Chains, room: int) -> Workspace:
     search = new_search(chains)
     return Workspace(
-        np.zeros(len(chains.part_starts) - 1, WEDGE),
+        new_wedges(chains),
+        np.empty((room, 2), np.uint32),
         new_near_edges(chains),
         new_swaps(room),
         search,
         new_contacts(search),
         new_boundaries(room),
         new_partition(room),
-        new_integral(room),
+        new_spans(room),
+        np.zeros(1, METER),
     )
 
 
@@ -154,20 +160,22 @@ def _sweep_segments(
     depths: np.ndarray,
 ) -> int:
     """From the `first`, for one stretch of work. Returns the segment to go on with."""
-    counts = work.swaps.counts[0]
-    counts.work = 0
+    meter = work.meter[0]
+    meter.work = 0
     for index in range(first, len(ends)):
-        if counts.work > _WORK_AT_A_STRETCH:
+        if meter.work > _WORK_AT_A_STRETCH:
             return index
-        counts.work += _WORK_OF_PART * len(work.wedges)
+        charge(meter, _WORK_OF_PART * len(work.wedges))
         x, y = ends[index, 0], ends[index, 1]
-        if index and (x != ends[index - 1, 2] or y != ends[index - 1, 3]):
+        view = view_along(x, y, ends[index, 2], ends[index, 3])
+        is_onward = x == ends[index - 1, 2] and y == ends[index - 1, 3]
+        if not (is_onward and view.length):
             for wedge in work.wedges:
                 wedge.state = UNKNOWN
-        view = view_along(x, y, ends[index, 2], ends[index, 3])
         _collect_boundaries(reference, members[index], view, work)
-        select_boundaries(work.boundaries, work.partition, work.swaps, work.integral)
-        depths[index] = mean_depth(work.boundaries, work.integral)
+        depths[index] = mean_depth(
+            work.boundaries, work.partition, work.swaps, work.spans, meter
+        )
     return len(ends)
 
 
@@ -178,36 +186,50 @@ def _collect_boundaries(
     track_starts, tally = reference.chains.track_starts, work.boundaries.tally[0]
     start_segment(work.boundaries, view.length)
     find_near_edges(reference.edge_index, view, work.near)
+    if own_track >= 0:
+        for wedge in work.wedges[track_starts[own_track] : track_starts[own_track + 1]]:
+            wedge.state = UNKNOWN
+    carry_plain_wedges(
+        reference.successors.entries,
+        work.wedges,
+        work.near.first,
+        view,
+        work.boundaries,
+        work.moving,
+    )
     for track in range(len(track_starts) - 1):
         first, stop = track_starts[track], track_starts[track + 1]
+        if work.wedges[np.uint32(first)].is_carried:
+            continue
         if track == own_track:
             add_caps(work.boundaries, 0.0, 1.0, 1, 2)
-            for wedge in work.wedges[first:stop]:
-                wedge.state = UNKNOWN
             continue
         before = signed(tally.boundaries), tally.left_caps, tally.right_caps
         overlaps = stop - first > 1
         for part in range(first, stop):
             overlaps |= _add_wedge(reference, part, view, work)
         if overlaps:
-            unite(work.boundaries, before, work.swaps)
+            unite(work.boundaries, before, work.swaps, work.spans, work.meter[0])
 
 
 @inlined
 def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> bool:
     """Add a part's boundaries. Returns whether its wedge may overlap itself."""
     chains, search, wedge = reference.chains, work.search, work.wedges[part]
-    contact_count, edge = 0, work.near.first[part]
-    if edge != NO_EDGE:
-        following, spans = work.near.following, work.contacts.spans
-        contact_count = find_contacts(chains.xy, edge, following, view, spans)
+    near, spans = work.near, work.contacts.spans
+    contact_count = find_contacts(
+        chains.xy, near.first[part], near.following, view, spans
+    )
     if contact_count == 0 and view.length > 0:
         if wedge.state == UNKNOWN:
             find_wedge(chains, reference.successors, part, view, search, wedge)
         if carry_wedge(reference.successors.entries, wedge, view, work.boundaries):
             return False
     wedge.state = UNKNOWN
-    work.swaps.counts[0].work += _WORK_OF_CONTACT * (1 + contact_count)
+    if contact_count and spans[0, 1] - spans[0, 0] >= view.length:  # lies on it
+        add_caps(work.boundaries, 0.0, 1.0, 1, 2)
+        return False
+    charge(work.meter[0], _WORK_OF_CONTACT * (1 + contact_count))
     return trace_wedge(
         chains, part, view, contact_count, search, work.contacts, work.boundaries
     )

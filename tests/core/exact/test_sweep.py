@@ -6,7 +6,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.benchmarks.workloads import bundle, walks
+from tests.benchmarks.workloads import bundle, dashes, walks
 from tests.core.exact import oracle
 from tests.shapes import KNOWN, assert_close, exact, geometries, grid_tracks, moved
 
@@ -100,3 +100,11 @@ def test_a_segment_with_more_crossings_than_the_scratch_space_holds():
 def test_workers_do_not_change_the_result():
     tracks = walks(150, 30)
     assert (exact(tracks, workers=1) == exact(tracks, workers=3)).all()
+
+
+@pytest.mark.parametrize("grid", [1e9, 4])
+def test_engines_agree_on_many_parts_whose_wedges_merge_and_part(grid):
+    parts = shapely.linestrings((dashes(3, 12) * grid).round())
+    tracks = shapely.multilinestrings(parts)
+    query = [np.array([(2, 0.5), (7, -1)]) * grid]
+    assert_close(exact(query, tracks), exact(query, tracks, engine="python"))
