@@ -135,3 +135,16 @@ def gather(starts: np.ndarray, runs: np.ndarray) -> tuple[np.ndarray, np.ndarray
     counts = starts[runs + 1] - starts[runs]
     packed = offsets(counts)
     return np.arange(packed[-1]) + np.repeat(starts[runs] - packed[:-1], counts), packed
+
+
+def z_order(points: np.ndarray) -> np.ndarray:
+    """An order that keeps near points together, by the bits of their ranks."""
+    key = np.zeros(len(points), dtype=np.int64)
+    for axis in range(2):
+        rank = np.empty(len(points), dtype=np.int64)
+        rank[np.argsort(points[:, axis])] = (np.arange(len(points)) << 16) // len(
+            points
+        )
+        for bit in range(16):
+            key |= (rank >> bit & 1) << (2 * bit + axis)
+    return np.argsort(key)

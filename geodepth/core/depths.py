@@ -1,6 +1,7 @@
 """Depths of packed curves, by the method that the options ask for."""
 
 import dataclasses
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +11,15 @@ from geodepth.core.exact import readable_sweep
 from geodepth.core.methods import (
     AUTO_BUDGET,
     FORECAST_MARGIN,
-    SPARE_SECONDS,
     OverBudgetError,
     Size,
+    budget_for_the_rest,
     choose_methods,
     count_crossings,
+    counted_size,
     exact_budgets,
     exact_seconds,
     job_sizes,
-    points_are_cheaper_exactly,
 )
 from geodepth.core.nearness.frechet import frechet_depths
 from geodepth.options import Options
@@ -38,6 +39,7 @@ Job = tuple[Curves, Curves | None]  # with no reference, the queries are their o
 
 MOST_TRACKS_SETTLED = 4000
 _MOST_SETTLING_SECONDS = 8.0  # of CPU, as forecast from the sizes
+_SPARE_TO_SETTLE = 1.0  # seconds of work beyond the forecast's margin
 _SMALL_SECONDS = 0.1
 SAME_DEPTH = 1e-9  # depths this close differ by rounding alone
 _CONTENDING_ERRORS = 2.0  # errors beyond this many times `depth_err` are very rare
@@ -55,11 +57,13 @@ def plan_jobs(
     """The jobs share one budget of time."""
     sizes = [job_sizes(*job, options) for job in jobs]
     methods = choose_methods(sizes, options, budget)
-    are_small = [
-        m == "exact" and exact_seconds(*s) < _SMALL_SECONDS
-        for m, s in zip(methods, sizes)
+    forecasts = [exact_seconds(*size) for size in sizes]
+    return [
+        Plan(method, most, method == "exact" and forecast < _SMALL_SECONDS)
+        for method, most, forecast in zip(
+            methods, exact_budgets(forecasts, options), forecasts
+        )
     ]
-    return list(map(Plan, methods, exact_budgets(sizes, options), are_small))
 
 
 def compute_depths(
@@ -114,18 +118,9 @@ def depths_by_method(
     else:
         from geodepth.core.sampling.lines import estimate_by_lines
 
-        def exact_points(
-            tracks: np.ndarray, effort: tuple[int, int]
-        ) -> np.ndarray | None:
-            are_points = (np.diff(queries.vertex_starts)[tracks] == 1).all()
-            if are_points and points_are_cheaper_exactly(
-                len(tracks), Size.of(others), *effort
-            ):
-                return ExactDepths(queries, reference, options, runner).of(tracks)
-            return None
-
+        exact = ExactDepths(queries, reference, options, runner)
         value, error = estimate_by_lines(
-            queries, reference, tol, options.seed, runner, exact_points
+            queries, reference, tol, options.seed, runner, exact.if_cheaper
         )
     floor = 1 / others.size if reference is None and method == "sample" else 0
     return Depths(np.clip(value, floor, 1), error, method)
@@ -150,32 +145,35 @@ def settle_contenders(
     size = Size.of(queries)._replace(crossings=count_crossings(queries, reference))
     shares = np.diff(queries.vertex_starts) / size.vertices
     seconds = shares * exact_seconds(size, Size.of(reference or queries))
-    exact = None
+    exact = ExactDepths(queries, reference, options, runner)
+    settled, is_unsettled, is_given_up = np.zeros_like(eligible), False, False
     for field in (np.ones_like(eligible), eligible):
         batch = 2
-        while True:
-            best = value[field & (error == 0)].max(initial=-1)
-            hopes = value + _CONTENDING_ERRORS * error
-            contenders = np.flatnonzero(
-                field & (error > 0) & (hopes >= best - SAME_DEPTH)
-            )
-            if not len(contenders):
-                break
+        while len(contenders := _contenders(value, error, field)) and not is_given_up:
             # The likeliest first, since each exact depth may rule out others.
             chosen = np.sort(contenders[np.argsort(-value[contenders])[:batch]])
-            forecast = seconds[error == 0].sum() + seconds[chosen].sum()
-            if forecast > _MOST_SETTLING_SECONDS:
-                return Depths(value, error, depths.method, is_unsettled=True)
-            exact = exact or ExactDepths(queries, reference, options, runner)
-            left = FORECAST_MARGIN * forecast + SPARE_SECONDS - exact.work
-            try:
-                if left < 0:
-                    raise OverBudgetError
-                value[chosen], error[chosen] = exact.of(chosen, left), 0
-            except OverBudgetError:
-                return Depths(value, error, depths.method, is_unsettled=True)
+            forecast = seconds[settled].sum() + seconds[chosen].sum()
+            left = FORECAST_MARGIN * forecast + _SPARE_TO_SETTLE - exact.work
+            found = exact.within(chosen, left * (forecast <= _MOST_SETTLING_SECONDS))
+            if not (is_given_up := found is None):
+                value[chosen], error[chosen], settled[chosen] = found, 0, True
             batch *= 2
-    return Depths(value, error, depths.method)
+        is_unsettled |= bool(len(contenders)) and not _has_a_clear_leader(
+            value[field], error[field]
+        )
+    return Depths(value, error, depths.method, is_unsettled)
+
+
+def _contenders(value: np.ndarray, error: np.ndarray, field: np.ndarray) -> np.ndarray:
+    """Those of the field that are not exact, and could beat all that are."""
+    best = value[field & (error == 0)].max(initial=-1)
+    hopes = value + _CONTENDING_ERRORS * error
+    return np.flatnonzero(field & (error > 0) & (hopes >= best - SAME_DEPTH))
+
+
+def _has_a_clear_leader(value: np.ndarray, error: np.ndarray) -> bool:
+    least, greatest = (value + side * _CONTENDING_ERRORS * error for side in (-1, 1))
+    return np.count_nonzero(greatest >= least.max()) == 1
 
 
 class ExactDepths:
@@ -190,13 +188,39 @@ class ExactDepths:
     ) -> None:
         self._queries, self._runner = queries, runner
         self._are_members, others = reference is None, reference or queries
-        self.work = 0.0  # so far, as `sweep` counts it
-        self._count, self._engine = others.size, options.engine
-        self._prepared: Any = others, grid_unit(queries.xy, others.xy)
-        if options.engine == "numba":
-            from geodepth.core.exact.sweep import prepare
+        self._others, self._engine = others, options.engine
+        self._has_given_up = False
+        self.work = 0.0  # so far, as `meter` counts it
 
-            self._prepared = prepare(others, queries.xy, runner)
+    @functools.cached_property
+    def _prepared(self) -> Any:
+        if self._engine == "python":
+            return self._others, grid_unit(self._queries.xy, self._others.xy)
+        from geodepth.core.exact.sweep import prepare
+
+        return prepare(self._others, self._queries.xy, self._runner)
+
+    def within(self, tracks: np.ndarray, budget: float) -> np.ndarray | None:
+        """Their depths, unless these take more work, or others did before."""
+        try:
+            return (
+                self.of(tracks, budget)
+                if budget > 0 and not self._has_given_up
+                else None
+            )
+        except OverBudgetError:
+            self._has_given_up = True
+            return None
+
+    def if_cheaper(
+        self, tracks: np.ndarray, effort: tuple[int, int]
+    ) -> np.ndarray | None:
+        """Than so many directions and lines."""
+        rest = self._queries.take(tracks)
+        size = counted_size(rest, self._others)
+        return self.within(
+            tracks, budget_for_the_rest(size, Size.of(self._others), *effort)
+        )
 
     def of(self, tracks: np.ndarray, budget: float = np.inf) -> np.ndarray:
         chosen = self._queries.take(tracks)
@@ -222,7 +246,9 @@ class ExactDepths:
         beyond = np.bincount(
             segments.track, (along - self._are_members) * segments.weight
         )
-        return np.minimum((self._are_members + np.maximum(beyond, 0)) / self._count, 1)
+        return np.minimum(
+            (self._are_members + np.maximum(beyond, 0)) / self._others.size, 1
+        )
 
 
 def rescale(depths: Depths, count: int, options: Options) -> Depths:

@@ -1,5 +1,6 @@
 """Choose a method from the sizes of the input and the work done, never by a clock."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +14,19 @@ LEAST_TOL = 1e-4
 FORECAST_MARGIN, SPARE_SECONDS = 3.0, 2.0  # how far the work may exceed its forecast
 
 # Seconds of CPU on the benchmark machine, for real tracks; see docs/performance.md.
-_PER_SEGMENT_AND_PART = 5e-7
+_PER_SEGMENT_AND_PART = 3.5e-7
+PER_SEARCH = 1.3e-7  # times the root of a part's vertices
 _PER_CROSSING = 5e-6
 _PER_VERTEX = 4e-6
 _PER_VERTEX_PAIR = 2e-8  # Fréchet distance
 _PER_RAY_AND_PART = 5e-8
 _PER_LINE_AND_PART = 4e-8
+_PER_DIRECTION_AND_VERTEX = 4e-9
+_NOTICEABLE_SECONDS = 1.0
 _MOST_VERTICES_PREPARED = 2_000_000  # about a gigabyte
 _SAMPLED_PER_TRACK, _SAMPLED_PER_VERTEX, _SAMPLED_AT_LEAST = 3e-4, 1e-6, 0.03
 _PYTHON_PER_VERTEX_PAIR, _PYTHON_PER_SEGMENT_AND_PART_CUBED = 5e-6, 2e-6
 _MANY_PAIRS, _SAMPLED_STEPS = 1e7, 600
-_MANY_PARTS = 20
 AUTO_BUDGET = 16.0  # under ten seconds on two cores
 _AN_HOUR_ON_TWO_CORES = 7200.0
 
@@ -44,14 +47,16 @@ def job_sizes(
     queries: Curves, reference: Curves | None, options: Options
 ) -> tuple[Size, Size]:
     """Crossings are counted only where the choice of a method may turn on them."""
-    size = Size.of(queries)
-    others = size if reference is None else Size.of(reference)
-    if (
-        options.method in ("auto", "exact")
-        and size.vertices * others.vertices > _MANY_PAIRS
-    ):
-        size = size._replace(crossings=count_crossings(queries, reference))
-    return size, size if reference is None else others
+    may_be_exact = options.method in ("auto", "exact")
+    size = counted_size(queries, reference) if may_be_exact else Size.of(queries)
+    return size, size if reference is None else Size.of(reference)
+
+
+def counted_size(queries: Curves, reference: Curves | None) -> Size:
+    """With the crossings, if there could be many."""
+    is_large = len(queries.xy) * len((reference or queries).xy) > _MANY_PAIRS
+    crossings = count_crossings(queries, reference) if is_large else 0.0
+    return Size.of(queries)._replace(crossings=crossings)
 
 
 def count_crossings(queries: Curves, reference: Curves | None) -> float:
@@ -74,6 +79,10 @@ def count_crossings(queries: Curves, reference: Curves | None) -> float:
 
 def exact_seconds(queries: Size, reference: Size) -> float:
     pairs = _PER_SEGMENT_AND_PART * queries.vertices * reference.parts
+    # Each part of a query starts with a search of each part of the reference.
+    pairs += (
+        PER_SEARCH * queries.parts * math.sqrt(reference.vertices * reference.parts)
+    )
     vertices = _PER_VERTEX * (queries.vertices + reference.vertices)
     return pairs + vertices + _PER_CROSSING * queries.crossings
 
@@ -115,30 +124,32 @@ def choose_methods(
     return methods
 
 
-def exact_budgets(jobs: list[tuple[Size, Size]], options: Options) -> list[float]:
+def exact_budgets(forecasts: list[float], options: Options) -> list[float]:
     """The work at which each gives up the exact sweep for sampling.
 
-    The forecast cannot see boundaries that swap far more than usual. But tracks of many
-    short parts would need more lines than sampling can draw, so these never give up.
+    A forecast cannot see boundaries that swap far more than usual.
     """
-    if options.method != "auto" or not _may_sample(options) or not jobs:
-        return [np.inf] * len(jobs)
-    forecasts = np.array([exact_seconds(*job) for job in jobs])
-    are_dashed = [queries.parts > _MANY_PARTS * queries.tracks for queries, _ in jobs]
-    budgets = forecasts * (FORECAST_MARGIN + SPARE_SECONDS / forecasts.sum())
-    return list(np.where(are_dashed, np.inf, budgets))
+    if options.method != "auto" or not _may_sample(options):
+        return [np.inf] * len(forecasts)
+    total = sum(forecasts)
+    return [own * (FORECAST_MARGIN + SPARE_SECONDS / total) for own in forecasts]
 
 
-def points_are_cheaper_exactly(
-    points: int, reference: Size, directions: int, lines: int
-) -> bool:
-    """Whether a few points cost less exactly than by another round of shared lines."""
-    exact = (
-        _PER_SEGMENT_AND_PART * points * reference.parts
-        + _PER_VERTEX * reference.vertices
+def budget_for_the_rest(
+    rest: Size, reference: Size, directions: int, lines: int
+) -> float:
+    """The exact work that may replace another round of shared lines; 0 if none may."""
+    is_points = rest.vertices == rest.tracks
+    lines = min(lines, rest.tracks) if is_points else lines
+    sampled = directions * (
+        _PER_LINE_AND_PART * lines * reference.parts
+        + _PER_DIRECTION_AND_VERTEX * reference.vertices
     )
-    sampled = _PER_LINE_AND_PART * directions * min(lines, points) * reference.parts
-    return exact < sampled and reference.vertices <= _MOST_VERTICES_PREPARED
+    is_worth_it = exact_seconds(rest, reference) < sampled and (
+        is_points or sampled > _NOTICEABLE_SECONDS
+    )
+    fits = reference.vertices <= _MOST_VERTICES_PREPARED
+    return sampled if is_worth_it and fits else 0.0
 
 
 def _may_sample(options: Options) -> bool:

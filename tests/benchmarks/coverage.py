@@ -44,6 +44,7 @@ class Coverage(NamedTuple):
     largest_error: float
     widest_bar: float
     bias: float
+    rms_error: float
 
 
 def estimates(tracks, **options):
@@ -63,7 +64,11 @@ def coverage(tracks, method, seeds, tol=0.005, exact=None, **options):
     depths, bars = np.swapaxes(runs, 0, 1)
     errors = np.abs(depths - exact)
     return Coverage(
-        (errors <= bars).mean(), errors.max(), bars.max(), (depths - exact).mean()
+        (errors <= bars).mean(),
+        errors.max(),
+        bars.max(),
+        (depths - exact).mean(),
+        np.sqrt((errors**2).mean()),
     )
 
 

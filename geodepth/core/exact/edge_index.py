@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.core.capsules import MARGIN, Chains
-from geodepth.core.curves import Curves, offsets, owners
+from geodepth.core.curves import Curves, offsets, owners, z_order
 from geodepth.core.jit import Record, inlined, kernel
 from geodepth.core.view import View
 
@@ -33,7 +33,7 @@ class NearEdges(NamedTuple):
 
 def build_edge_index(chains: Chains) -> EdgeIndex:
     edges = Curves(*chains[:3]).steps()
-    edges = edges[np.argsort(_z_order(chains.xy[edges] + chains.xy[edges + 1]))]
+    edges = edges[z_order(chains.xy[edges] + chains.xy[edges + 1])]
     ends = chains.xy[edges], chains.xy[edges + 1]
     lows, highs = [np.minimum(*ends)], [np.maximum(*ends)]
     children: list[np.ndarray] = []
@@ -53,19 +53,6 @@ def build_edge_index(chains: Chains) -> EdgeIndex:
 def new_near_edges(chains: Chains) -> NearEdges:
     first = np.full(len(chains.part_starts) - 1, NO_EDGE)
     return NearEdges(first, np.empty(len(chains.xy), np.int64), np.empty(256, np.int64))
-
-
-def _z_order(points: np.ndarray) -> np.ndarray:
-    """Interleave the bits of each point's ranks, which adapt to clusters."""
-    key = np.zeros(len(points), dtype=np.int64)
-    for axis in range(2):
-        rank = np.empty(len(points), dtype=np.int64)
-        rank[np.argsort(points[:, axis])] = (np.arange(len(points)) << 16) // len(
-            points
-        )
-        for bit in range(16):
-            key |= (rank >> bit & 1) << (2 * bit + axis)
-    return key
 
 
 @kernel

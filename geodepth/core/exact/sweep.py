@@ -1,5 +1,6 @@
 """Exact depths of query segments: the driver and the outermost kernel."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ from geodepth.core.exact.walk import (
     new_wedges,
 )
 from geodepth.core.jit import entry, inlined, signed
-from geodepth.core.methods import OverBudgetError
+from geodepth.core.methods import PER_SEARCH, OverBudgetError
 from geodepth.core.view import View, view_along
 from geodepth.parallel.runner import Runner, checkpoint, slices
 
@@ -49,7 +50,7 @@ _PAIRS_PER_CHUNK = 600_000  # of a segment and a part; about 0.2 s
 _MOST_SEGMENTS_PER_CHUNK = 1024
 _WORK_OF_PART, _WORK_OF_CONTACT = 1.2e-7, 3e-6
 _WORK_AT_A_STRETCH = 0.1  # before a look at the budget, and for Ctrl-C
-_GRACE = 0.5  # work that is never worth giving up for
+_GRACE = 0.3  # work that is never worth giving up for
 _UNEVENNESS = 3.0  # times its share of the budget, that one chunk may take
 
 
@@ -100,10 +101,8 @@ def segment_depths(
     size = min(max(size, 4), _MOST_SEGMENTS_PER_CHUNK)
     ends = np.rint(np.hstack([xy[segments.start], xy[segments.end]]) / reference.unit)
     pace, found, done, spent = budget / len(ends), [], 0, 0.0
-    chunks = [
-        (ends[chunk], members[chunk], _UNEVENNESS * pace)
-        for chunk in slices(len(ends), size)
-    ]
+    fastest = pace * min(_UNEVENNESS, max(len(ends) / size, 1))
+    chunks = [(ends[at], members[at], fastest) for at in slices(len(ends), size)]
     for depths, work in runner.map(_sweep_chunk, reference, chunks):
         found.append(depths)
         done, spent = done + len(depths), spent + work
@@ -222,6 +221,8 @@ def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> 
     )
     if contact_count == 0 and view.length > 0:
         if wedge.state == UNKNOWN:
+            vertices = chains.part_starts[part + 1] - chains.part_starts[part]
+            charge(work.meter[0], PER_SEARCH * math.sqrt(vertices))
             find_wedge(chains, reference.successors, part, view, search, wedge)
         if carry_wedge(reference.successors.entries, wedge, view, work.boundaries):
             return False

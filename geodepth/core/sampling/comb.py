@@ -12,6 +12,7 @@ from geodepth.core.sampling.arcs import Arcs
 # A crossing is one integer, its line and then its place along it: one sort orders all.
 PLACE_BITS = 50
 MOST_LINES = 4096
+_MOST_ROOM = 2**23  # crossings, at the first try
 _MOST_CROWDING = 0.95
 CROSSING = np.dtype([("key", "i8"), ("slack", "f4"), ("along", "f4")])
 
@@ -80,7 +81,9 @@ def draw_combs(
 
 def find_crossings(arcs: Arcs, parts: np.ndarray, comb: Comb) -> Crossings:
     starts, strips = np.empty(len(parts) + 1, np.int64), np.empty(len(parts), np.int64)
-    room = (len(parts) + 8) * min(len(comb.offsets), 256)
+    # Room that is not used costs nothing, while too little costs a second pass.
+    per_line = 2 + len(arcs.along) // (16 * len(arcs.share))
+    room = min((per_line * len(parts) + 8) * len(comb.offsets), _MOST_ROOM)
     while True:
         crossings = Crossings(np.empty(room, CROSSING), starts, strips)
         if (room := _cross(arcs, parts, comb, crossings)) < len(crossings.items):

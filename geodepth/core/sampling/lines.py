@@ -2,12 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.curves import Curves, gather, grid_unit
+from geodepth.core.curves import Curves, gather, grid_unit, z_order
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.core.sampling.comb import (
     Comb,
@@ -30,6 +30,8 @@ from geodepth.core.sampling.tally import (
 from geodepth.parallel.runner import Runner, checkpoint
 
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
+_VERTICES_PER_BLOCK = 4096  # at least, since short tracks cross few of the lines
+_MOST_CROSSINGS_KEPT = 2_000_000  # by each thread; the rest are found twice
 _LEAST_ANCHORS = 2048
 _SMALLEST_UNIT = 1e-100  # below this, squared lengths could underflow
 _TIP_CROWDING = 0.7
@@ -70,8 +72,14 @@ def estimate_by_lines(
         picks = by_shape[pick_anchors(len(tracks), effort, rng)]
         anchors = points_along(arcs, picks, spread_fractions(len(picks), rng))
         combs = draw_combs(anchors, *effort, extent, rng)
-        tasks = [(tracks, comb, int(rng.integers(2**63))) for comb in combs]
-        return runner.map(_score_direction, job, tasks)
+        if reference is None or len(tracks) < _VERTICES_PER_BLOCK:
+            order = back = np.arange(len(tracks))
+        else:  # neighbours look up the same keys, which are then in the cache
+            order = z_order(queries.xy[queries.vertex_starts[tracks]])
+            back = np.argsort(order)
+        ordered = tracks[order]
+        tasks = [(ordered, comb, int(rng.integers(2**63))) for comb in combs]
+        return (rows.take(back, 1) for rows in runner.map(_score_direction, job, tasks))
 
     return refine(scan, queries.size, tol, seed, shortcut)
 
@@ -106,26 +114,24 @@ def spread_fractions(count: int, rng: np.random.Generator) -> np.ndarray:
     return even - _TIP_CROWDING * np.sin(2 * math.pi * even) / (2 * math.pi)
 
 
-def _block_size(comb: Comb) -> int:
-    return max(_CROSSINGS_PER_BLOCK // len(comb.offsets), 256)
-
-
 def ends_of(
     arcs: Arcs, comb: Comb, error: float, rng: np.random.Generator
-) -> tuple[Ends, Crossings | None]:
+) -> tuple[Ends, list[Crossings]]:
     """The ends of all tracks, thinned so that ranks are off by about `error` tracks.
 
-    If the tracks make just one block, their crossings are returned too.
+    The crossings of the first blocks are returned too, as many as may be kept.
     """
-    curves, blocks, ends = arcs.curves, _blocks(arcs.curves.size, comb), []
+    curves, blocks, ends = arcs.curves, _blocks(arcs.curves.size, arcs, comb), []
+    kept, room = [], _MOST_CROSSINGS_KEPT
     for first, stop in blocks:
         checkpoint()
         parts = np.arange(curves.track_starts[first], curves.track_starts[stop])
         crossings = find_crossings(arcs, parts, comb)
+        if (room := room - crossings.starts[-1]) >= 0 or len(blocks) == 1:
+            kept.append(crossings)
         found = find_ends(curves.between(first, stop), crossings, comb)
         ends.append(thinned(found, weight_within(error, len(blocks)), rng.random()))
-    whole = thinned(merged(ends), weight_within(error, 1), rng.random())
-    return whole, crossings if len(blocks) == 1 else None
+    return thinned(merged(ends), weight_within(error, 1), rng.random()), kept
 
 
 def score_tracks(
@@ -134,22 +140,25 @@ def score_tracks(
     comb: Comb,
     tally: Tally,
     are_members: bool,
-    crossings: Crossings | None = None,
+    crossings: Iterable[Crossings] = (),
 ) -> np.ndarray:
-    """The rows of `score_parts` by track. `crossings` are theirs, if at hand."""
+    """The rows of `score_parts` by track. `crossings` are those of the first blocks."""
     scores = np.empty((ROWS, len(tracks)), np.float32)
-    for first, stop in _blocks(len(tracks), comb):
+    known = iter(crossings)
+    for first, stop in _blocks(len(tracks), arcs, comb):
         checkpoint()
         parts, starts = gather(arcs.curves.track_starts, tracks[first:stop])
-        found = crossings or find_crossings(arcs, parts, comb)
+        found = next(known, None) or find_crossings(arcs, parts, comb)
         by_part = score_parts(arcs, parts, found, comb, tally, are_members)
         scores[:, first:stop] = np.add.reduceat(by_part, starts[:-1], axis=1)
     return scores * np.float32(comb.weight)
 
 
-def _blocks(count: int, comb: Comb) -> list[tuple[int, int]]:
-    edges = np.linspace(0, count, math.ceil(count / _block_size(comb)) + 1).astype(int)
-    return list(itertools.pairwise(edges.tolist()))
+def _blocks(count: int, arcs: Arcs, comb: Comb) -> list[tuple[int, int]]:
+    few_vertices = _VERTICES_PER_BLOCK * arcs.curves.size // len(arcs.along)
+    size = max(_CROSSINGS_PER_BLOCK // len(comb.offsets), few_vertices, 256)
+    blocks = math.ceil(count / size)
+    return list(itertools.pairwise(count * k // blocks for k in range(blocks + 1)))
 
 
 def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray:
@@ -157,7 +166,7 @@ def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray
     reference, rng = job.reference or job.queries, np.random.default_rng(seed)
     size, are_members = reference.curves.size, job.reference is None
     ends, crossings = ends_of(reference, comb, THINNING_SHARE * job.tol * size, rng)
-    reusable = crossings if are_members and len(tracks) == size else None
+    reusable = crossings if are_members and len(tracks) == size else ()
     return (
         score_tracks(job.queries, tracks, comb, tally_of(ends), are_members, reusable)
         / size

@@ -3,7 +3,7 @@
 From a track's values v_1 … v_K in K evenly spaced directions:
 
     depth = mean(v)
-    error = noise + mean(allowance) + DOUBT · |mean(correction)| + LEAST_ERROR · tol
+    error = hypot(noise + mean(allowance) + DOUBT · |mean(correction)|, LEAST · tol)
     noise = √(STANDARD_ERRORS² · Σ (v_k−1 − 2 v_k + v_k+1)² / 6 + (UNSEEN · depth)²) / K
 
 Independent noise of variance σ² gives second differences of variance 6σ². More
@@ -19,9 +19,9 @@ import numpy as np
 from geodepth.core.sampling.comb import MOST_LINES
 from geodepth.errors import InputError, Option
 
-THINNING_SHARE = 1 / 25  # of `tol`
-_LEAST_ERROR = 1 / 8  # of `tol`; covers thinning, and bias that leaves no trace
-_STANDARD_ERRORS = 2.2  # a 95% interval, given the few degrees of freedom
+THINNING_SHARE = 1 / 8  # of `tol`, in one direction; it averages out like other noise
+_LEAST_ERROR = 1 / 6  # of `tol`; covers thinning, and bias that leaves no trace
+_STANDARD_ERRORS = 2.1  # a 95% interval, given the few degrees of freedom
 _UNSEEN_FEATURE = 0.1  # of the depth, over the directions: a spike between two of them
 _CORRECTION_DOUBT = 0.5  # covers what is left of a bias that falls as slowly as h^0.75
 _MOST_ROUNDS = 14
@@ -43,7 +43,7 @@ Shortcut = Callable[[np.ndarray, Effort], np.ndarray | None]
 
 def first_effort(tol: float) -> Effort:
     tightness = 0.005 / tol
-    directions, lines = 38 * tightness**0.75, 54 * tightness**0.75
+    directions, lines = 34 * tightness**0.75, 45 * tightness**0.75
     return Effort(max(round(directions), 16), min(max(round(lines), 16), MOST_LINES))
 
 
@@ -61,14 +61,16 @@ def refine(
         each = effort._replace(lines=min(effort.lines // len(batches), MOST_LINES))
         summaries = [_summarise(scan(batch, each, rng)) for batch in batches]
         depth[active], noise, allowance = np.concatenate(summaries, axis=1)
-        error[active] = noise + allowance + _LEAST_ERROR * tol
+        error[active] = np.hypot(noise + allowance, _LEAST_ERROR * tol)
         is_left = error[active] > tol
         if not is_left.any():
             return depth, error
         active = active[is_left]
-        effort = _next_effort(
-            effort, noise[is_left] / tol, allowance[is_left] / tol, tol, attempt
-        )
+        left = noise[is_left] / tol, allowance[is_left] / tol
+        effort = _next_effort(effort, *left, is_left.mean())
+        # Lines go through the tracks that are left, so a few tracks need only a few.
+        own_lines = max(len(active), 3) * first_effort(tol).lines * 2.0 ** (attempt - 1)
+        effort = effort._replace(lines=min(effort.lines, math.ceil(own_lines)))
         if shortcut and (exact := shortcut(active, effort)) is not None:
             depth[active], error[active] = exact, 0
             return depth, error
@@ -110,13 +112,15 @@ def _summarise(scores: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def _next_effort(
-    effort: Effort, noise: np.ndarray, allowance: np.ndarray, tol: float, attempt: int
+    effort: Effort, noise: np.ndarray, allowance: np.ndarray, share: float
 ) -> Effort:
-    """`noise` and `allowance` are those of the tracks left, as fractions of `tol`."""
-    too_noisy = np.quantile(noise, 0.9) / 0.5
-    too_coarse = np.quantile(allowance, 0.9) / 0.3
-    directions = effort.directions * np.clip(too_noisy, 1, 3)
-    lines = effort.lines * np.clip(too_coarse, 1.25, 6)
-    # Lines go through the tracks that are left, so a few tracks need only a few.
-    own_lines = len(noise) * first_effort(tol).lines * 2.0 ** (attempt - 1)
-    return Effort(math.ceil(directions), math.ceil(min(lines, own_lines)))
+    """For the `share` of tracks left, whose errors are given as fractions of `tol`."""
+    too_coarse = np.quantile(allowance, 0.9) / 0.35
+    # Fewer tracks draw the lines closer together by themselves.
+    finer = np.clip(too_coarse**0.85 * max(share, 0.1) ** 0.25, 1, 8)
+    # Some of the noise is that of the interpolation, which more lines lower too.
+    too_noisy = np.quantile(noise, 0.9) / 0.5 / finer**0.2
+    if too_noisy > 3:  # a round is dear however few it serves, so make it the last
+        too_noisy = min(noise.max() / 0.6, 2 * too_noisy)
+    directions = effort.directions * np.clip(too_noisy, 1.2, 8)
+    return Effort(math.ceil(directions), math.ceil(effort.lines * max(finer, 1.1)))

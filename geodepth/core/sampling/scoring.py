@@ -26,11 +26,12 @@ of the part's values plus 1:
 
     gap     allowance                  because
     short   SHORT · g² · R             the values bend by about g · R within it
+            + JUMP · g · Δv² / R       and jump where a shared stretch ends
     turn    TURN · g · R / lines met   it reaches towards the next line's value, unseen
-    tip     TIP · g · v                depth falls off where the other tracks end too
     long    BRACKET · g · its doubt    see `_bracket`
 
-A part that crosses no line is one long gap, and takes the value beside it.
+A tip counts as long, and a straight gap between two lines never does. A part that
+crosses no line is one long gap, and takes the value beside it.
 """
 
 import math
@@ -47,16 +48,17 @@ from geodepth.core.sampling.comb import (
     line_below,
     project,
 )
-from geodepth.core.sampling.tally import Tally, stabbing_numbers
+from geodepth.core.sampling.tally import Tally, lesser_numbers, stabbing_numbers
 
 ROWS = 3
 _LONG_GAP = 1 / 8  # of the track
 # What each source of bias adds to the allowance. These make the intervals hold
 # on every set of the coverage table, with a margin.
-_SHORT_GAP_FACTOR = 0.06  # of its length squared, times the range of the part's values
-_TURN_FACTOR = 0.35  # of a gap that returns to its line, times the change per line
-_TIP_FACTOR = 0.06  # of a gap at a tip, times its value, which may fall to nothing
+_SHORT_GAP_FACTOR = 0.02  # of its length squared, times the range of the part's values
+_JUMP_FACTOR = 0.12  # of its length, times its change squared, over that range
+_TURN_FACTOR = 0.2  # of a gap that returns to its line, times the change per line
 _BRACKET_FACTOR = 0.5  # of a long gap, times the width of its bracket
+_PINNED_FACTOR = 0.5  # of that, if the value is known at an end of the gap
 
 
 def score_parts(
@@ -68,8 +70,9 @@ def score_parts(
     are_members: bool,
 ) -> np.ndarray:
     """Rows of value, allowance and correction, in tracks, times each part's share."""
-    values, scores = np.empty(crossings.starts[-1]), np.empty((ROWS, len(parts)))
-    _score(arcs, parts, crossings, comb, tally, are_members, values, scores)
+    numbers = np.empty((2, crossings.starts[-1]), np.uint32)
+    scores = np.empty((ROWS, len(parts)))
+    _score(arcs, parts, crossings, comb, tally, are_members, numbers, scores)
     return scores
 
 
@@ -81,30 +84,28 @@ def _score(
     comb: Comb,
     tally: Tally,
     are_members: bool,
-    values: np.ndarray,
+    numbers: np.ndarray,
     scores: np.ndarray,
 ) -> None:
-    for index in range(len(values)):
-        values[index] = min(stabbing_numbers(tally, crossings.items[index].key))
+    lesser_numbers(tally, crossings.items, numbers)
     for index, part in enumerate(parts):
         first, stop = crossings.starts[index], crossings.starts[index + 1]
         correction = 0.0
-        if first == stop or _is_point(arcs, part):
+        if first == stop or _vertices(arcs, part) == 1:
             value, allowance = _bracket_gap(arcs, part, 0.0, 1.0, comb, tally)
             value += are_members and first == stop  # no line counted the track itself
         else:
-            own = crossings.items[first:stop], values[first:stop]
+            own = crossings.items[first:stop], numbers[0, first:stop]
             value, allowance = _interpolate(arcs, part, own[0], own[1], comb, tally)
-            for parity in range(2):
-                correction += (value - _by_half(own[0], own[1], parity, value)) / 2
+            correction = value - _by_halves(own[0], own[1], value)
         scores[0, index] = (value + correction) * arcs.share[part]
         scores[1, index] = allowance * arcs.share[part]
         scores[2, index] = correction * arcs.share[part]
 
 
 @inlined
-def _is_point(arcs: Arcs, part: int) -> bool:
-    return bool(arcs.curves.part_starts[part + 1] - arcs.curves.part_starts[part] == 1)
+def _vertices(arcs: Arcs, part: int) -> int:
+    return arcs.curves.part_starts[part + 1] - arcs.curves.part_starts[part]
 
 
 @inlined
@@ -116,44 +117,73 @@ def _interpolate(
     comb: Comb,
     tally: Tally,
 ) -> tuple[float, float]:
-    least = most = values[0]
-    lowest = highest = crossings[0].key >> PLACE_BITS
-    total = allowance = squared_gaps = turns = 0.0
-    for index in range(len(values) + 1):
-        before, after = max(index - 1, 0), min(index, len(values) - 1)
-        start = float(crossings[before].along) if index else 0.0
-        end = float(crossings[after].along) if index < len(values) else 1.0
-        gap, mean = end - start, (values[before] + values[after]) / 2
-        line = crossings[after].key >> PLACE_BITS
+    least = most = float(values[0])
+    lowest = highest = was_on = crossings[0].key >> PLACE_BITS
+    start, before = float(crossings[0].along), float(values[0])
+    last = float(crossings[len(values) - 1].along), float(values[len(values) - 1])
+    total = start * before + (1 - last[0]) * last[1]
+    allowance = _doubt_of_gap(arcs, part, 0.0, start, before, comb, tally)
+    allowance += _doubt_of_gap(arcs, part, last[0], 1.0, last[1], comb, tally)
+    long_gap = 1.0 if _vertices(arcs, part) == 2 else _LONG_GAP / arcs.share[part]
+    squared_gaps = jumps = turns = 0.0
+    for index in range(len(values)):
+        end, value = float(crossings[index].along), float(values[index])
+        gap, mean = end - start, (before + value) / 2
+        line = crossings[index].key >> PLACE_BITS
         total += gap * mean
-        if gap * arcs.share[part] > _LONG_GAP:
-            beside, doubt = _bracket_gap(arcs, part, start, end, comb, tally)
-            allowance += gap * greater(doubt, _BRACKET_FACTOR * abs(beside - mean))
-        elif before == after:
-            allowance += _TIP_FACTOR * gap * mean
+        if gap > long_gap:
+            allowance += _doubt_of_gap(arcs, part, start, end, mean, comb, tally)
         else:
+            jumps += gap * (value - before) ** 2
             squared_gaps += gap * gap
-            turns += gap * (line == crossings[before].key >> PLACE_BITS)
-        least, most = lesser(least, values[after]), greater(most, values[after])
+            turns += gap if line == was_on else 0.0
+        least, most = lesser(least, value), greater(most, value)
         lowest, highest = min(lowest, line), max(highest, line)
+        start, before, was_on = end, value, line
     doubt = _SHORT_GAP_FACTOR * squared_gaps + _TURN_FACTOR * turns / (
         highest - lowest + 1
     )
-    return total, allowance + doubt * (most - least + 1)
+    spread = most - least + 1
+    return total, allowance + doubt * spread + _JUMP_FACTOR * jumps / spread
 
 
 @inlined
-def _by_half(
-    crossings: np.ndarray, values: np.ndarray, parity: int, otherwise: float
+def _doubt_of_gap(
+    arcs: Arcs,
+    part: int,
+    start: float,
+    end: float,
+    mean: float,
+    comb: Comb,
+    tally: Tally,
 ) -> float:
-    """The value that every other line would have given, if any of them is crossed."""
-    total, start, before = 0.0, 0.0, -1.0
+    if end <= start:
+        return 0.0
+    beside, doubt = _bracket_gap(arcs, part, start, end, comb, tally)
+    return (
+        (end - start)
+        * _PINNED_FACTOR
+        * greater(doubt, _BRACKET_FACTOR * abs(beside - mean))
+    )
+
+
+@inlined
+def _by_halves(crossings: np.ndarray, values: np.ndarray, otherwise: float) -> float:
+    """The mean of what the even and the odd lines would have given alone.
+
+    Crossings mostly alternate between the two, so each step changes over to the other.
+    """
+    own = other = 0.0, -1.0  # where its latest crossing was, and the value there
+    total, parity = 0.0, 0
     for index in range(len(values)):
-        if (crossings[index].key >> PLACE_BITS) & 1 == parity:
-            end, value = float(crossings[index].along), values[index]
-            total += (end - start) * (value + (value if before < 0 else before)) / 2
-            start, before = end, value
-    return otherwise if before < 0 else total + (1 - start) * before
+        was, parity = parity, (crossings[index].key >> PLACE_BITS) & 1
+        own, other = (own, other) if parity == was else (other, own)
+        end, value = float(crossings[index].along), float(values[index])
+        total += (end - own[0]) * (value + (value if own[1] < 0 else own[1]))
+        own = end, value
+    for start, before in (own, other):
+        total += 2 * (otherwise if before < 0 else (1 - start) * before)
+    return total / 4
 
 
 @kernel
@@ -161,7 +191,7 @@ def _bracket_gap(
     arcs: Arcs, part: int, start: float, end: float, comb: Comb, tally: Tally
 ) -> tuple[float, float]:
     """The mean value beside a few points of a gap, and its allowance."""
-    points = 1 if _is_point(arcs, part) else math.ceil((end - start) * 4)
+    points = min(math.ceil((end - start) * 4), _vertices(arcs, part))
     total = allowance = 0.0
     for index in range(points):
         x, y = point_on(arcs, part, start + (end - start) * (index + 0.5) / points)

@@ -1,48 +1,33 @@
-"""Sort keys by the faster of two ways, which give the same result.
+"""Sort integers that are not negative, by dealing them into evenly wide buckets."""
 
-NumPy's vectorised sort is far ahead on most processors, and far behind on some, where
-its stores are slow (AMD's Zen 4). Ours deals the keys into evenly wide buckets.
-"""
-
-import functools
-import timeit
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.core.jit import entry, inlined, kernel
+from geodepth.core.jit import inlined, kernel
 
 _FEW = 24  # keys in a bucket, which are left to the insertion sort
 _MOST_BUCKETS = 4096  # keeps the counts in the first cache
 
 
-def sorted_keys(keys: np.ndarray) -> np.ndarray:
-    """Of integers that are not negative."""
-    return (np.sort if len(keys) < _MOST_BUCKETS else _faster_sort())(keys)
+class SortingSpace(NamedTuple):
+    scratch: np.ndarray
+    ends: np.ndarray  # of the buckets
+    waiting: np.ndarray  # rows of first and stop key
 
 
-@functools.cache
-def _faster_sort() -> Callable[[np.ndarray], np.ndarray]:
-    keys = np.random.default_rng(0).integers(2**60, size=2**15)
-
-    def seconds(sort: Callable[[np.ndarray], np.ndarray]) -> float:
-        return min(timeit.repeat(lambda: sort(keys), number=1, repeat=3))
-
-    return np.sort if seconds(np.sort) < seconds(sort_by_buckets) else sort_by_buckets
+def new_sorting_space(most_keys: int) -> SortingSpace:
+    return SortingSpace(
+        np.empty(most_keys, np.int64),
+        np.empty(_MOST_BUCKETS + 1, np.uint32),
+        np.empty((most_keys // _FEW + 1, 2), np.int64),
+    )
 
 
-def sort_by_buckets(keys: np.ndarray) -> np.ndarray:
-    result, scratch = np.array(keys), np.empty_like(keys, subok=False)
-    waiting = np.empty((len(keys) // _FEW + 1, 2), np.int64)
-    _sort(result, scratch, np.empty(_MOST_BUCKETS + 1, np.uint32), waiting)
-    return result
-
-
-@entry
-def _sort(
-    keys: np.ndarray, scratch: np.ndarray, ends: np.ndarray, waiting: np.ndarray
-) -> None:
-    waiting[0, 0], waiting[0, 1], count = 0, len(keys), min(len(keys), 1)
+@kernel
+def sort(keys: np.ndarray, space: SortingSpace) -> None:
+    scratch, ends, waiting = space
+    waiting[0, 0], waiting[0, 1], count = 0, len(keys), int(len(keys) > _FEW)
     while count:
         count -= 1
         first, stop = waiting[count, 0], waiting[count, 1]
@@ -67,7 +52,8 @@ def _deal(keys: np.ndarray, scratch: np.ndarray, ends: np.ndarray) -> int:
     while (most - least) >> shift >= min(3 * len(keys), _MOST_BUCKETS):
         shift += 1
     buckets = ((most - least) >> shift) + 1
-    ends[: buckets + 1] = 0
+    for bucket in range(buckets + 1):
+        ends[bucket] = 0
     for index, key in enumerate(keys):
         scratch[index] = key
         ends[np.uint64(((key - least) >> shift) + 1)] += 1

@@ -12,10 +12,16 @@ import numpy as np
 from geodepth.core.curves import Curves
 from geodepth.core.jit import entry, inlined
 from geodepth.core.sampling.comb import PLACE_BITS, Comb, Crossings
-from geodepth.core.sampling.ranks import Ranks, count_around, index_keys
-from geodepth.core.sampling.sorting import sorted_keys
+from geodepth.core.sampling.ranks import (
+    Ranks,
+    count_around,
+    find_places,
+    index_keys,
+    nearly_sorted,
+)
 
 _LAST_PLACE = (1 << PLACE_BITS) - 1
+_LEAST_THINNING = 4  # less would cost more than it saves
 
 
 class Ends(NamedTuple):
@@ -41,7 +47,8 @@ def weight_within(error: float, lists: int) -> int:
 
     A power of two, so that what is thinned already can be thinned further.
     """
-    return 1 << max(int(2 * error / math.sqrt(lists)), 1).bit_length() - 1
+    most = int(2 * error / math.sqrt(lists))
+    return 1 << most.bit_length() - 1 if most >= _LEAST_THINNING else 1
 
 
 def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
@@ -54,11 +61,13 @@ def find_ends(block: Curves, crossings: Crossings, comb: Comb) -> Ends:
 
 
 def thinned(ends: Ends, weight: int, phase: float) -> Ends:
-    """A systematic sample, so ranks stay unbiased and within `weight` of true."""
-    if (step := weight // ends.weight) == 1:
+    """A systematic sample, so ranks stay unbiased and within about `weight` of true."""
+    if (step := weight // ends.weight) <= 1:
         return ends
     kept = slice(int(phase * step), None, step)
-    firsts, lasts = (sorted_keys(keys)[kept].copy() for keys in ends[:2])
+    firsts, lasts = (
+        nearly_sorted(keys, len(ends.hidden))[kept].copy() for keys in ends[:2]
+    )
     return Ends(firsts, lasts, ends.hidden, weight)
 
 
@@ -75,9 +84,7 @@ def merged(many: list[Ends]) -> Ends:
 
 
 def tally_of(ends: Ends) -> Tally:
-    firsts, lasts = (
-        index_keys(sorted_keys(keys), len(ends.hidden)) for keys in ends[:2]
-    )
+    firsts, lasts = (index_keys(keys, len(ends.hidden)) for keys in ends[:2])
     return Tally(firsts, lasts, np.array(ends.hidden), ends.weight)
 
 
@@ -108,6 +115,20 @@ def _collect_ends(
                     ends.firsts[slot] = min(ends.firsts[slot], first)
                     ends.lasts[slot] = max(ends.lasts[slot], last)
     return count
+
+
+@inlined
+def lesser_numbers(tally: Tally, crossings: np.ndarray, numbers: np.ndarray) -> None:
+    """At many places, into the first of two rows."""
+    behind, ahead = numbers[0], numbers[1]
+    find_places(tally.firsts, crossings, 1, behind)
+    find_places(tally.lasts, crossings, 0, ahead)
+    for index in range(len(behind)):
+        line = np.uint32(crossings[index].key >> PLACE_BITS)
+        behind[index] = tally.weight * min(
+            behind[index] - tally.firsts.lines[line].start,
+            tally.lasts.lines[line].stop - ahead[index],
+        )
 
 
 @inlined
