@@ -47,13 +47,16 @@ def run(arguments: Namespace) -> None:
     kind = getattr(arguments, "kind", None) or _PICTURES[command]
     _check_targets(arguments, kind)
 
-    tracks = read_tracks(arguments.input, **reading)
+    shown = options.get("progress")
+    tracks = read_tracks(arguments.input, **reading, progress=shown)
     if tracks.empty:
         raise InputError(
             "There is nothing to rank. Try other options for cutting the tracks."
         )
     if "reference" in options:
-        options["reference"] = _read_reference(options["reference"], reading)
+        options["reference"] = _read_reference(
+            options["reference"], reading | {"progress": shown}
+        )
     if command == "contours":
         options.setdefault("tol", COARSE_TOL)
     if kind == "routes" and wanted is None:
@@ -64,12 +67,13 @@ def run(arguments: Namespace) -> None:
     with open_study(tracks, Options(**options), False, wanted) as study:
         result = COMMANDS[command](study, own)
         study.runner.end_progress()
-        written = _write(result, output) if output else []
+        written = _write(result, output, shown) if output else []
         report.show([f"Tracks      {len(tracks):,}", *result.lines])
         report.show(["", *reading_report.in_brief(tracks), *hints(tracks, reading)])
         if arguments.plot:
             if kind == "contours" and "tol" not in options:
                 study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
+            study.runner.progress()
             save_picture(study, arguments.plot, kind, own, result.table)
             written.append(arguments.plot)
     report.show(f"Wrote {path}" for path in written)
@@ -90,7 +94,7 @@ def _inspect(arguments: Namespace, reading: dict[str, Any]) -> None:
     cuts = Cuts(**{name: reading[name] for name in CUT_OPTIONS if name in reading})
     others = {name: value for name, value in reading.items() if name not in CUT_OPTIONS}
     settings = Settings(**others, cuts=cuts, keeps_timelines=bool(arguments.plot))
-    tracks = read_with(arguments.input, settings)
+    tracks = read_with(arguments.input, settings, None)
     report.show([*reading_report.in_full(tracks, reading), *hints(tracks, reading)])
     if arguments.output:
         write_tracks(tracks, arguments.output)
@@ -132,12 +136,12 @@ def _beside(output: Path, layers: Iterable[str]) -> dict[str, Path]:
     }
 
 
-def _write(result: Result, output: Path) -> list[Path]:
+def _write(result: Result, output: Path, shown: bool | None) -> list[Path]:
     if result.extras and output.suffix.lower() in LAYERED:
-        write_layers({"tracks": result.table, **result.extras}, output)
+        write_layers({"tracks": result.table, **result.extras}, output, shown)
         return [output]
-    write_tracks(result.table, output)
+    write_tracks(result.table, output, progress=shown)
     paths = _beside(output, result.extras)
     for name, path in paths.items():
-        write_tracks(result.extras[name], path)
+        write_tracks(result.extras[name], path, progress=shown)
     return [output, *paths.values()]

@@ -18,6 +18,7 @@ from geodepth.files.quiet import quietly
 from geodepth.files.read_options import Settings
 from geodepth.files.side_tables import without_side_tables
 from geodepth.files.split_options import Cuts
+from geodepth.parallel.progress import Progress
 
 PathLike = str | os.PathLike[str]
 
@@ -41,6 +42,7 @@ def read_tracks(
     home: Any = None,
     min_length: float | None = None,
     despike: bool = False,
+    progress: bool | None = None,
 ) -> GeoDataFrame:
     """Read lines or fixes, and give one row per track.
 
@@ -86,6 +88,8 @@ def read_tracks(
         Drop tracks or journeys that are shorter, in metres.
     despike : bool, default False
         Drop wild fixes: spikes, and short stretches beyond an impossible jump.
+    progress : bool, optional
+        Show that it is at work; by default, after 2 s in a terminal or notebook.
 
     Returns
     -------
@@ -105,13 +109,14 @@ def read_tracks(
     """
     cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
     return read_with(
-        path, Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts)
+        path, Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts), progress
     )
 
 
-def read_with(path: Any, settings: Settings) -> GeoDataFrame:
-    with quietly():
-        sources = _open_all(_paths(path), settings)
+def read_with(path: Any, settings: Settings, shown: bool | None) -> GeoDataFrame:
+    with quietly(), Progress(shown, "is reading") as progress:
+        sources = _open_all(_paths(path), settings, progress)
+        progress.rename("is making tracks")
         parts = without_side_tables(parts_of(sources, settings), settings.report)
         for part in parts:
             part.report.chosen["files"] = len(part.names)
@@ -126,9 +131,15 @@ def read_with(path: Any, settings: Settings) -> GeoDataFrame:
     return tracks
 
 
-def _open_all(paths: list[Path], settings: Settings) -> list[Source]:
+def _open_all(
+    paths: list[Path], settings: Settings, progress: Progress
+) -> list[Source]:
     """Each under a name of its own, which also leads the ids of a GPX file's tracks."""
-    found = [(p, source) for p in paths for source in open_path(p, str(p), settings)]
+    found = []
+    for path in paths:
+        for source in open_path(path, str(path), settings):
+            found.append((path, source))
+            progress.rename(f"is reading file {len(found) + 1:,}")
     names = Counter(source.name for _, source in found)
     sources = [
         source._replace(name=(path / source.name).as_posix())

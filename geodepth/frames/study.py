@@ -61,6 +61,7 @@ class Study:
         self._unrouted: Study | None = None
 
     def __enter__(self) -> "Study":
+        self.runner.progress()
         return self
 
     def __exit__(self, *_: object) -> None:

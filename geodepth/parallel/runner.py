@@ -1,6 +1,5 @@
 """Run chunks of work on threads or the user's executor, with a progress bar."""
 
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -10,8 +9,8 @@ from typing import Any
 from geodepth.options import Options
 from geodepth.parallel.cores import available_cores
 from geodepth.parallel.executors import Courier, NotDeliveredError, worker_count
+from geodepth.parallel.progress import Progress
 
-_PROGRESS_DELAY = 2.0  # seconds
 _QUEUED_PER_WORKER = 4
 _this_thread = threading.local()
 
@@ -26,15 +25,16 @@ class Runner:
         self.workers = (
             options.workers or worker_count(options.executor) or available_cores()
         )
-        self._progress = options.progress
+        self._wants_progress = options.progress
         self._closed = threading.Event()
         self._pool = ThreadPoolExecutor(
             self.workers, "geodepth", setattr, (_this_thread, "closed", self._closed)
         )
         self._courier = Courier(options.executor or self._pool)
-        self._bar: Any = None
+        self._progress: Progress | None = None
 
     def __enter__(self) -> "Runner":
+        self.progress()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -46,21 +46,22 @@ class Runner:
         self._courier.close()
         self.end_progress()
 
+    def progress(self) -> Progress:
+        self._progress = self._progress or Progress(self._wants_progress)
+        return self._progress
+
     def end_progress(self) -> None:
         """Make way for printing. Further work gets a bar of its own."""
-        if self._bar is not None:
-            self._bar.close()
-        self._bar = None
+        if self._progress is not None:
+            self._progress.close()
+        self._progress = None
 
     def map(
         self, function: Callable[..., Any], shared: Any, chunks: Iterable[Any]
     ) -> Iterator[Any]:
         """Yield `function(shared, chunk)` for each chunk."""
         chunks = list(chunks)
-        if self._bar is None:
-            self._bar = _progress_bar(self._progress)
-        if self._bar is not None:
-            self._bar.total += len(chunks)
+        self.progress().expect(len(chunks))
         queued: deque[tuple[Any, Any]] = deque()
         try:
             for chunk in chunks:
@@ -78,8 +79,7 @@ class Runner:
             result = future.result()
         except NotDeliveredError:
             result = self._courier.resubmit(function, chunk).result()
-        if self._bar is not None:
-            self._bar.update()
+        self.progress().advance()
         return result
 
 
@@ -105,20 +105,3 @@ def checkpoint() -> None:
 def slices(count: int, size: int) -> list[slice]:
     """Cut `range(count)` into slices of at most `size`."""
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
-
-
-def _progress_bar(wanted: bool | None) -> Any:
-    is_watched = "ipykernel" in sys.modules or (
-        sys.stderr is not None and sys.stderr.isatty()
-    )
-    if not (is_watched if wanted is None else wanted):
-        return None
-    from tqdm.auto import tqdm
-
-    return tqdm(
-        total=0,
-        desc="geodepth",
-        delay=0 if wanted else _PROGRESS_DELAY,
-        leave=bool(wanted),
-        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-    )

@@ -5,6 +5,7 @@ python -m tests.benchmarks.cliffs [WORD ...]
 
 import sys
 import warnings
+from functools import partial
 
 import geopandas
 import numpy as np
@@ -12,7 +13,14 @@ import shapely
 
 import geodepth
 from tests.benchmarks.speed import warm_up, yardstick
-from tests.benchmarks.timing import header, print_machine, row, timed, workload
+from tests.benchmarks.timing import (
+    header,
+    peak_bytes,
+    print_machine,
+    row,
+    timed,
+    workload,
+)
 from tests.benchmarks.workloads import airway, bundle, dashes, fan, home_range, parallel
 from tests.shapes import frame
 
@@ -55,15 +63,21 @@ def main():
     print_machine()
     warm_up()
     usual = yardstick(workload(bundle, 1000, 100))
-    header("call", "on", "CPU s", f"times less than Y = {usual:.0f} s", "wanted")
+    header(
+        "call", "on", "CPU s", f"times less than Y = {usual:.0f} s", "wanted", "peak MB"
+    )
     for name, (make, options, wanted) in CASES.items():
         if not sys.argv[1:] or any(word in name for word in sys.argv[1:]):
             call, _, shapes = name.partition(" ")
-            method = getattr(make().curvedepth, call)
-            seconds = timed(
-                lambda method=method, options=options: method(**options)
-            ).cpu
-            row(f"`{call}`", shapes, f"{seconds:.1f}", f"{usual / seconds:.0f}", wanted)
+            method = partial(getattr(make().curvedepth, call), **options)
+            (seconds, _), peak = peak_bytes(partial(timed, method))
+            figures = (
+                f"{seconds:.1f}",
+                f"{usual / seconds:.0f}",
+                wanted,
+                f"{peak / 1e6:.0f}",
+            )
+            row(f"`{call}`", shapes, *figures)
 
 
 if __name__ == "__main__":

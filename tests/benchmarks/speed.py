@@ -5,7 +5,10 @@ python -m tests.benchmarks.speed [FILE ...] [--only PART ...]
 
 import argparse
 import multiprocessing
-import re
+import os
+import subprocess
+import sys
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -15,7 +18,14 @@ import shapely
 
 import geodepth
 from tests.benchmarks.coverage import coverage
-from tests.benchmarks.timing import header, print_machine, row, timed, workload
+from tests.benchmarks.timing import (
+    header,
+    peak_bytes,
+    print_machine,
+    row,
+    timed,
+    workload,
+)
 from tests.benchmarks.workloads import bundle, walks
 from tests.shapes import SAMPLES
 
@@ -92,19 +102,33 @@ def files(paths):
     against_yardstick({path.stem: geodepth.read_tracks(path) for path in paths})
 
 
-def growth():
-    header("growth", "from", "to", "CPU seconds", "ratio")
-    for method, sizes in (
-        ("exact", [(30, 500), (30, 5000)]),
-        ("sample", [(5000, 100), (50000, 100)]),
-    ):
-        small, large = (
-            depth_time(workload(bundle, *size), method, 2).cpu for size in sizes
-        )
-        names = [f"`bundle{size}`" for size in sizes]
-        row(
-            f"`{method}`", *names, f"{small:.2f} to {large:.2f}", f"{large / small:.1f}"
-        )
+def peer():
+    """The fastest Fréchet distance that we know of. Needs traj-dist-rs."""
+    import traj_dist_rs
+
+    lines, tracks = list(bundle(1000, 100)), workload(bundle, 1000, 100)
+    metric = traj_dist_rs.Metric.discret_frechet(type_d="euclidean")
+    theirs = timed(lambda: traj_dist_rs.pdist(lines, metric=metric, parallel=False)).cpu
+    header("CPU seconds", "shapely", "traj-dist-rs", "`sample`")
+    ours = depth_time(tracks, "sample", 3).cpu
+    row("`bundle`", f"{yardstick(tracks):.3g}", f"{theirs:.3g}", f"{ours:.2g}")
+
+
+def first_run():
+    """The command with no kernel compiled yet, and again."""
+    header("wall seconds", "first run", "a later run", "ratio")
+    for command in ("rank flights.csv", "routes paris.csv.gz"):
+        with tempfile.TemporaryDirectory() as cache:
+            run = partial(
+                subprocess.run,
+                [sys.executable, "-m", "geodepth", *command.split()],
+                cwd=SAMPLES,
+                env=os.environ | {"NUMBA_CACHE_DIR": cache},
+                capture_output=True,
+                check=True,
+            )
+            first, later = timed(run).wall, timed(run).wall
+        row(f"`{command}`", f"{first:.1f}", f"{later:.1f}", f"{first / later:.1f}")
 
 
 def threads():
@@ -125,19 +149,10 @@ def threads():
         )
 
 
-def _resident_bytes(field):
-    return 1024 * int(
-        re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]
-    )
-
-
 def _large_run(size, tol):
     warm_up()
     tracks = workload(bundle, *size)
-    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before = _resident_bytes("VmRSS")
-    seconds = depth_time(tracks, "sample", workers=2, tol=tol)
-    return seconds, _resident_bytes("VmHWM") - before
+    return peak_bytes(lambda: depth_time(tracks, "sample", workers=2, tol=tol))
 
 
 def memory():
@@ -178,7 +193,10 @@ def rays():
 
 
 def main():
-    parts = {f.__name__: f for f in (workloads, samples, growth, threads, memory, rays)}
+    parts = {
+        f.__name__: f
+        for f in (workloads, samples, peer, first_run, threads, memory, rays)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="time these instead")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)

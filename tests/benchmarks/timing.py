@@ -1,6 +1,7 @@
 """Clocks and inputs that the benchmarks share."""
 
 import platform
+import re
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +27,18 @@ def timed(call, repeats=1):
         call()
         runs.append((time.process_time() - cpu, time.perf_counter() - wall))
     return Seconds(*np.min(runs, axis=0))
+
+
+def peak_bytes(call):
+    """Its result, and the most memory that it added. Needs Linux."""
+
+    def resident(field):
+        status = Path("/proc/self/status").read_text()
+        return 1024 * int(re.search(rf"{field}:\s*(\d+)", status)[1])
+
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = resident("VmRSS")
+    return call(), resident("VmHWM") - before
 
 
 def workload(make, tracks, vertices, seed=0):

@@ -2,14 +2,17 @@
 
 import _thread
 import gc
+import io
 import signal
+import sys
 import threading
 
 import pytest
 
 import geodepth
+from geodepth.parallel.progress import Progress
 from tests.benchmarks.workloads import bundle
-from tests.shapes import parallel_tracks
+from tests.shapes import SAMPLES, parallel_tracks
 
 
 def test_progress_is_shown_only_on_request(capsys):
@@ -17,6 +20,31 @@ def test_progress_is_shown_only_on_request(capsys):
     assert "%" not in capsys.readouterr().err
     parallel_tracks().curvedepth.depth(progress=True)
     assert "100%" in capsys.readouterr().err
+
+
+def test_reading_and_writing_show_progress(capsys, tmp_path):
+    for progress in (None, False, True):
+        tracks = geodepth.read_tracks(SAMPLES / "flights.csv", progress=progress)
+        geodepth.write_tracks(tracks, tmp_path / "flights.gpkg", progress=progress)
+        shown = capsys.readouterr().err
+        assert ("is reading" in shown) == ("is writing" in shown) == bool(progress)
+
+
+def test_a_step_that_cannot_be_counted_shows_by_itself(monkeypatch):
+    appeared = threading.Event()
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if "is thinking" in text:
+                appeared.set()
+
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    with Progress(None, "is thinking"):
+        assert not appeared.is_set()
+        assert appeared.wait(60)
 
 
 @pytest.fixture

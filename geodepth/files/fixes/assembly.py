@@ -25,6 +25,7 @@ from geodepth.files.fixes.track_ids import FILE
 from geodepth.files.quiet import quietly
 from geodepth.files.read_options import Settings
 from geodepth.files.split_options import Cuts
+from geodepth.parallel.progress import Progress
 
 
 def tracks_from_points(
@@ -44,6 +45,7 @@ def tracks_from_points(
     home: Any = None,
     min_length: float | None = None,
     despike: bool = False,
+    progress: bool | None = None,
 ) -> GeoDataFrame:
     """Join a table of fixes into tracks.
 
@@ -53,7 +55,7 @@ def tracks_from_points(
         One row per fix, in any order. Named index levels count as columns.
     id, time, x, y, crs, max_gap, max_speed, dayfirst
         As for `read_tracks`.
-    split, radius, min_stay, home, min_length, despike
+    split, radius, min_stay, home, min_length, despike, progress
         Likewise.
 
     Returns
@@ -82,7 +84,7 @@ def tracks_from_points(
         raise InputError("Two columns have the same name. Rename or drop one.")
     if isinstance(points.index, pd.DatetimeIndex) and points.index.name is None:
         points = points.rename_axis("timestamp")
-    with quietly():
+    with quietly(), Progress(progress, "is making tracks"):
         table = index_as_columns(points).reset_index(drop=True)
         own = settings.for_trial()
         tracks = assemble(table, np.zeros(len(table), dtype=int), [], own)

@@ -21,6 +21,7 @@ from geodepth.files.writing.staging import check_target, staged
 from geodepth.files.writing.tables import write_csv, write_parquet
 from geodepth.frames.columns import as_frame
 from geodepth.frames.tracks import Frame, check_has_geometry
+from geodepth.parallel.progress import Progress
 
 _KML = (".kml", ".kmz")
 LAYERED = (".gpkg", *_KML)
@@ -29,7 +30,11 @@ _SHAPEFILE_NAME_BYTES, _SHAPEFILE_TEXT_BYTES = 10, 254
 
 
 def write_tracks(
-    tracks: Frame, path: str | os.PathLike[str], *, layer: str | None = None
+    tracks: Frame,
+    path: str | os.PathLike[str],
+    *,
+    layer: str | None = None,
+    progress: bool | None = None,
 ) -> None:
     """Write a frame in the format that the suffix names.
 
@@ -44,6 +49,8 @@ def write_tracks(
         Ends in .gpkg, .geojson, .shp, .fgb, .parquet, .kml, .kmz, .gpx or .csv.
     layer : str, optional
         The name of the layer; by default, that of the file.
+    progress : bool, optional
+        Show that it is at work; by default, after 2 s in a terminal or notebook.
 
     Examples
     --------
@@ -59,11 +66,18 @@ def write_tracks(
     check_has_geometry(tracks)
     target = Path(path).expanduser()
     check_output(target)
-    write_layers({layer or target.stem: tracks}, target)
+    write_layers({layer or target.stem: tracks}, target, progress)
 
 
-def write_layers(layers: dict[str, Frame], target: Path) -> None:
+def write_layers(
+    layers: dict[str, Frame], target: Path, progress: bool | None = None
+) -> None:
     """All or none. More than one needs a format that is in `LAYERED`."""
+    with Progress(progress, "is writing"):
+        _write_layers(layers, target)
+
+
+def _write_layers(layers: dict[str, Frame], target: Path) -> None:
     suffix = target.suffix.lower()
     frames = {name: _fitted(as_frame(rows), suffix) for name, rows in layers.items()}
     with staged(target) as draft:
