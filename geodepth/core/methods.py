@@ -21,7 +21,7 @@ _PER_VERTEX = 4e-6
 _PER_VERTEX_PAIR = 2e-8  # Fréchet distance
 _PER_RAY_AND_PART = 5e-8
 _PER_LINE_AND_PART = 4e-8
-_PER_DIRECTION_AND_VERTEX = 4e-9
+_PER_DIRECTION_AND_VERTEX, _PER_DIRECTION_AND_QUERY = 4e-9, 5e-7
 _NOTICEABLE_SECONDS = 1.0
 _MOST_VERTICES_PREPARED = 2_000_000  # about a gigabyte
 _SAMPLED_PER_TRACK, _SAMPLED_PER_VERTEX, _SAMPLED_AT_LEAST = 3e-4, 1e-6, 0.03
@@ -36,11 +36,15 @@ class Size(NamedTuple):
     parts: int
     vertices: int
     crossings: float = 0.0  # of queries with their reference, if that was looked at
+    jumps: int = 0  # parts that do not go on from the one before
 
     @classmethod
     def of(cls, curves: Curves) -> "Size":
         joined = curves.with_touching_parts_joined()
-        return cls(curves.size, len(joined.part_starts) - 1, len(curves.xy))
+        starts, xy = joined.part_starts, joined.xy
+        is_jump = (xy[starts[:-1]] != xy[starts[:-1] - 1]).any(axis=1)
+        jumps = np.count_nonzero(is_jump | (np.diff(starts) == 1))
+        return cls(curves.size, len(starts) - 1, len(xy), jumps=int(jumps))
 
 
 def job_sizes(
@@ -79,9 +83,9 @@ def count_crossings(queries: Curves, reference: Curves | None) -> float:
 
 def exact_seconds(queries: Size, reference: Size) -> float:
     pairs = _PER_SEGMENT_AND_PART * queries.vertices * reference.parts
-    # Each part of a query starts with a search of each part of the reference.
+    # Each jump of the queries costs a search of each part of the reference.
     pairs += (
-        PER_SEARCH * queries.parts * math.sqrt(reference.vertices * reference.parts)
+        PER_SEARCH * queries.jumps * math.sqrt(reference.vertices * reference.parts)
     )
     vertices = _PER_VERTEX * (queries.vertices + reference.vertices)
     return pairs + vertices + _PER_CROSSING * queries.crossings
@@ -144,6 +148,7 @@ def budget_for_the_rest(
     sampled = directions * (
         _PER_LINE_AND_PART * lines * reference.parts
         + _PER_DIRECTION_AND_VERTEX * reference.vertices
+        + _PER_DIRECTION_AND_QUERY * rest.parts
     )
     is_worth_it = exact_seconds(rest, reference) < sampled and (
         is_points or sampled > _NOTICEABLE_SECONDS

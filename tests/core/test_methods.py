@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+import shapely
 
 import geodepth
 from geodepth import GeoDepthWarning
 from geodepth.core.methods import Size, choose_methods
 from geodepth.options import Options
-from tests.benchmarks.workloads import airway
+from tests.benchmarks.workloads import airway, bundle, dashes
 from tests.shapes import assert_close, frame
 
 
@@ -48,3 +49,24 @@ def test_zones_that_do_not_part_are_still_exact():
     queries = np.array([[(4e4, -5), (1.01e5, 40)]])
     found = geodepth.curve_depth(queries, lines, method="exact")
     assert_close(found, geodepth.curve_depth(queries, lines, engine="python"))
+
+
+def test_steps_that_follow_each_other_are_forecast_like_their_tracks():
+    """A profile of a few long tracks is cheap to sweep, and hard to sample."""
+    assert (frame(bundle(20, 2500)).curvedepth.profile().depth_err == 0).all()
+
+
+def test_sampling_leaves_to_the_sweep_what_it_cannot_reach():
+    tracks = shapely.multilinestrings(shapely.linestrings(dashes(3, 200)))
+    found = geodepth.curve_depth(tracks, method="sample")
+    assert_close(found, geodepth.curve_depth(tracks, method="exact"), 0.005)
+
+
+def test_a_clear_leader_needs_no_settling():
+    knot = np.random.default_rng(0).normal(0, 5, (12, 4000, 2))
+    knot[1:] += (
+        np.exp(2j * np.pi * np.arange(11) / 11).view(float).reshape(11, 1, 2) * 12
+    )
+    ranked = frame(knot).curvedepth.rank(tol=0.02, min_span=0)
+    assert ranked.is_median.tolist() == [True] + [False] * 11
+    assert ranked.depth_err[0] > 0

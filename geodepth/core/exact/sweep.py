@@ -48,7 +48,7 @@ from geodepth.parallel.runner import Runner, checkpoint, slices
 
 _PAIRS_PER_CHUNK = 600_000  # of a segment and a part; about 0.2 s
 _MOST_SEGMENTS_PER_CHUNK = 1024
-_WORK_OF_PART, _WORK_OF_CONTACT = 1.2e-7, 3e-6
+_WORK_OF_PART, _WORK_OF_CONTACT = 1.2e-7, 4e-6
 _WORK_AT_A_STRETCH = 0.1  # before a look at the budget, and for Ctrl-C
 _GRACE = 0.3  # work that is never worth giving up for
 _UNEVENNESS = 3.0  # times its share of the budget, that one chunk may take
@@ -219,10 +219,11 @@ def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> 
     contact_count = find_contacts(
         chains.xy, near.first[part], near.following, view, spans
     )
+    vertices = chains.part_starts[part + 1] - chains.part_starts[part]
+    search_work = PER_SEARCH * math.sqrt(vertices)
     if contact_count == 0 and view.length > 0:
         if wedge.state == UNKNOWN:
-            vertices = chains.part_starts[part + 1] - chains.part_starts[part]
-            charge(work.meter[0], PER_SEARCH * math.sqrt(vertices))
+            charge(work.meter[0], search_work)
             find_wedge(chains, reference.successors, part, view, search, wedge)
         if carry_wedge(reference.successors.entries, wedge, view, work.boundaries):
             return False
@@ -230,7 +231,7 @@ def _add_wedge(reference: Reference, part: int, view: View, work: Workspace) -> 
     if contact_count and spans[0, 1] - spans[0, 0] >= view.length:  # lies on it
         add_caps(work.boundaries, 0.0, 1.0, 1, 2)
         return False
-    charge(work.meter[0], _WORK_OF_CONTACT * (1 + contact_count))
+    charge(work.meter[0], search_work + _WORK_OF_CONTACT * contact_count)
     return trace_wedge(
         chains, part, view, contact_count, search, work.contacts, work.boundaries
     )

@@ -93,9 +93,9 @@ def _index(
         directory[cell] = total
     # Dealing moves each cell's entry on from its start to that of the next.
     for index in range(len(keys)):
-        cell = np.uint32(own_cells[index] + 1)
-        ranks.keys[directory[cell]] = keys[index]
-        directory[cell] += 1
+        following = np.uint32(own_cells[index] + 1)
+        ranks.keys[directory[following]] = keys[index]
+        directory[following] += 1
     for index in range(len(keys), len(ranks.keys)):
         ranks.keys[index] = np.iinfo(np.int64).max
     for line in ranks.lines:

@@ -6,12 +6,14 @@ can, and its work on a disk is checked.
 
 import contextlib
 import io
+import itertools
 import sqlite3
 import string
 import uuid
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyogrio
 from geopandas import GeoDataFrame
@@ -20,6 +22,7 @@ from geodepth.errors import FileError
 from geodepth.files.formats.feature_ids import is_row_number
 from geodepth.files.formats.gdal_access import require_driver, stand_in
 
+_CELLS_AT_ONCE = 100_000  # coordinates and values
 _CUT_SHORT = "it came out incomplete, as on a full disk"
 
 
@@ -28,21 +31,30 @@ def write_geojson(frame: GeoDataFrame, path: Path, layer: str) -> None:
     if _is_key(frame, "id"):  # then it is the features' id too
         options["ID_FIELD"] = _unused("id_", frame)
         frame = frame.assign(**{options["ID_FIELD"]: frame["id"]})
-    _write_from_memory(frame, path, layer, "GeoJSON", layer_options=options)
+    # In pieces, since GDAL is slow at it and deaf to Ctrl-C meanwhile.
+    cells = frame.count_coordinates().to_numpy() + len(frame.columns)
+    starts = np.flatnonzero(np.diff(np.cumsum(cells) // _CELLS_AT_ONCE)) + 1
+    with path.open("wb") as file:
+        for first, stop in itertools.pairwise([0, *starts, len(frame)]):
+            text = _in_memory(
+                frame.iloc[first:stop], layer, "GeoJSON", layer_options=options
+            )
+            head, opening, rest = text.partition(b'"features": [\n')
+            features, closing, tail = rest.rpartition(b"\n]")
+            file.writelines([b",\n" if first else head + opening, features])
+        file.writelines([closing, tail])
 
 
 def write_flatgeobuf(frame: GeoDataFrame, path: Path, layer: str) -> None:
     # The spatial index would reorder the rows.
     options = {"promote_to_multi": False, "SPATIAL_INDEX": "NO"}
-    _write_from_memory(frame, path, layer, "FlatGeobuf", **options)
+    path.write_bytes(_in_memory(frame, layer, "FlatGeobuf", **options))
 
 
-def _write_from_memory(
-    frame: GeoDataFrame, path: Path, layer: str, driver: str, **options: Any
-) -> None:
+def _in_memory(frame: GeoDataFrame, layer: str, driver: str, **options: Any) -> bytes:
     content = io.BytesIO()
     _write(frame, content, driver, layer=layer, **options)
-    path.write_bytes(content.getbuffer())
+    return content.getvalue()
 
 
 def write_shapefile(frame: GeoDataFrame, path: Path, _layer: str) -> None:

@@ -4,10 +4,12 @@ import csv
 import json
 from xml.etree import ElementTree
 
+import geopandas
 import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 
 import geodepth
 from geodepth import GeoDepthError, GeoDepthWarning
@@ -125,3 +127,16 @@ def test_results_are_not_mistaken_for_fixes(suffix, tmp_path):
     geodepth.write_tracks(accessor.central_region(), path)
     with pytest.raises(GeoDepthError, match="read_file"):
         geodepth.read_tracks(path)
+
+
+@pytest.mark.parametrize("count", [0, 3, 250])
+def test_geojson_of_several_pieces_is_one_collection(count, tmp_path):
+    lines = np.random.default_rng(0).integers(80, size=(count, 1000, 2))
+    names = [None if at < 200 else '"features": [\n]' for at in range(count)]
+    tracks = geopandas.GeoDataFrame(
+        {"name": names}, geometry=shapely.linestrings(lines), crs=4326
+    )
+    geodepth.write_tracks(tracks, tmp_path / "tracks.geojson")
+    features = json.loads((tmp_path / "tracks.geojson").read_text())["features"]
+    assert [one["properties"]["name"] for one in features] == names
+    assert [one["geometry"]["coordinates"] for one in features] == lines.tolist()
