@@ -13,6 +13,8 @@ from typing import Any
 import numba
 from numba.core.compiler import Compiler
 
+from geodepth.parallel.runner import checkpoint
+
 
 def compile_inner(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     compiled = numba.njit(pipeline_class=_InnerCompiler, **options)(function)
@@ -51,6 +53,7 @@ class _LinkingCompiler(Compiler):
 
 class _InnerCompiler(_LinkingCompiler):
     def compile_extra(self, function: Any) -> Any:
+        checkpoint()  # else Ctrl-C would wait for the whole kernel
         compiler = _LinkingCompiler if _linking_works() else Compiler
         return compiler.compile_extra(self, function)
 

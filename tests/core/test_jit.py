@@ -37,6 +37,8 @@ def run(tmp_path):
     (core.parent / "__init__.py").touch()
     for name in ("jit", "kernel_cache", "kernel_compiler", "interpreted"):
         shutil.copy(ROOT / f"geodepth/core/{name}.py", core)
+    (core.parent / "parallel").mkdir()
+    (core.parent / "parallel/runner.py").write_text("def checkpoint(): pass")
     (core / "kernels.py").write_text(KERNELS)
 
     def in_a_new_process(factor, before=""):

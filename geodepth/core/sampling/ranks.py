@@ -55,9 +55,8 @@ def index_keys(keys: np.ndarray, line_count: int) -> Ranks:
         np.zeros(cells + 2, np.uint32),
     )
     own_cells = np.empty(len(keys), np.uint32)
-    _index(
-        np.asarray(keys), sample, stride, ranks, own_cells, new_sorting_space(len(keys))
-    )
+    keys = np.require(keys, requirements="W")  # Dask's are read-only, another type
+    _index(keys, sample, stride, ranks, own_cells, new_sorting_space(len(keys)))
     return ranks
 
 
@@ -81,10 +80,22 @@ def _index(
         ]
     sort(sample, space)
     _lay_out_cells(sample, stride, ranks.lines)
+    _deal(keys, own_cells, ranks)
+    directory = ranks.directory
+    for line in ranks.lines:
+        line.start = directory[line.first_cell]
+        line.stop = directory[line.first_cell + line.last_cell + 1]
+    for cell in range(len(directory) - 2):
+        if directory[cell + 1] > directory[cell] + _GLANCE:
+            sort(ranks.keys[directory[cell] : directory[cell + 1]], space)
+
+
+@inlined
+def _deal(keys: np.ndarray, own_cells: np.ndarray, ranks: Ranks) -> None:
     directory = ranks.directory
     for index in range(len(keys)):
-        cell = _cell(ranks.lines[np.uint32(keys[index] >> PLACE_BITS)], keys[index])
-        own_cells[index] = cell
+        line = ranks.lines[np.uint32(keys[index] >> PLACE_BITS)]
+        own_cells[index] = _cell(line, keys[index])
     for cell in own_cells:
         directory[np.uint32(cell + 2)] += 1
     total = 0
@@ -98,12 +109,6 @@ def _index(
         directory[following] += 1
     for index in range(len(keys), len(ranks.keys)):
         ranks.keys[index] = np.iinfo(np.int64).max
-    for line in ranks.lines:
-        line.start = directory[line.first_cell]
-        line.stop = directory[line.first_cell + line.last_cell + 1]
-    for cell in range(len(directory) - 2):
-        if directory[cell + 1] > directory[cell] + _GLANCE:
-            sort(ranks.keys[directory[cell] : directory[cell + 1]], space)
 
 
 @kernel

@@ -43,7 +43,7 @@ Shortcut = Callable[[np.ndarray, Effort], np.ndarray | None]
 
 def first_effort(tol: float) -> Effort:
     tightness = 0.005 / tol
-    directions, lines = 34 * tightness**0.75, 45 * tightness**0.75
+    directions, lines = 37 * tightness**0.75, 46 * tightness**0.75
     return Effort(max(round(directions), 16), min(max(round(lines), 16), MOST_LINES))
 
 

@@ -56,9 +56,9 @@ _LONG_GAP = 1 / 8  # of the track
 # on every set of the coverage table, with a margin.
 _SHORT_GAP_FACTOR = 0.02  # of its length squared, times the range of the part's values
 _JUMP_FACTOR = 0.12  # of its length, times its change squared, over that range
-_TURN_FACTOR = 0.2  # of a gap that returns to its line, times the change per line
+_TURN_FACTOR = 0.15  # of a gap that returns to its line, times the change per line
 _BRACKET_FACTOR = 0.5  # of a long gap, times the width of its bracket
-_PINNED_FACTOR = 0.5  # of that, if the value is known at an end of the gap
+_PINNED_FACTOR = 0.35  # of that, if the value is known at an end of the gap
 
 
 def score_parts(
