@@ -120,7 +120,9 @@ def _next_effort(
     finer = np.clip(too_coarse**0.85 * max(share, 0.1) ** 0.25, 1, 8)
     # Some of the noise is that of the interpolation, which more lines lower too.
     too_noisy = np.quantile(noise, 0.9) / 0.5 / finer**0.2
-    if too_noisy > 3:  # a round is dear however few it serves, so make it the last
+    if too_noisy < too_coarse:  # so mostly that
+        too_noisy = min(too_noisy, 2)
+    elif too_noisy > 3:  # a round is dear however few it serves, so make it the last
         too_noisy = min(noise.max() / 0.6, 2 * too_noisy)
     directions = effort.directions * np.clip(too_noisy, 1.2, 8)
     return Effort(math.ceil(directions), math.ceil(effort.lines * max(finer, 1.1)))
