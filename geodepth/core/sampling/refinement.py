@@ -123,6 +123,6 @@ def _next_effort(
     if too_noisy < too_coarse:  # so mostly that
         too_noisy = min(too_noisy, 2)
     elif too_noisy > 3:  # a round is dear however few it serves, so make it the last
-        too_noisy = min(noise.max() / 0.6, 2 * too_noisy)
+        too_noisy, finer = min(noise.max() / 0.6, 2 * too_noisy), 1.3 * finer
     directions = effort.directions * np.clip(too_noisy, 1.2, 8)
     return Effort(math.ceil(directions), math.ceil(effort.lines * max(finer, 1.1)))
