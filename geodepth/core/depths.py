@@ -1,7 +1,6 @@
 """Depths of packed curves, by the method that the options ask for."""
 
 import dataclasses
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -189,11 +188,12 @@ class ExactDepths:
         self._queries, self._runner = queries, runner
         self._are_members, others = reference is None, reference or queries
         self._others, self._engine = others, options.engine
+        # Not a cached_property: in Python 3.11 all threads would share its one lock.
+        self._prepared: Any = None
         self._has_given_up = False
         self.work = 0.0  # so far, as `meter` counts it
 
-    @functools.cached_property
-    def _prepared(self) -> Any:
+    def _prepare(self) -> Any:
         if self._engine == "python":
             return self._others, grid_unit(self._queries.xy, self._others.xy)
         from geodepth.core.exact.sweep import prepare
@@ -202,12 +202,10 @@ class ExactDepths:
 
     def within(self, tracks: np.ndarray, budget: float) -> np.ndarray | None:
         """Their depths, unless these take more work, or others did before."""
+        if budget <= 0 or self._has_given_up:
+            return None
         try:
-            return (
-                self.of(tracks, budget)
-                if budget > 0 and not self._has_given_up
-                else None
-            )
+            return self.of(tracks, budget)
         except OverBudgetError:
             self._has_given_up = True
             return None
@@ -223,6 +221,7 @@ class ExactDepths:
         )
 
     def of(self, tracks: np.ndarray, budget: float = np.inf) -> np.ndarray:
+        self._prepared = self._prepared or self._prepare()
         chosen = self._queries.take(tracks)
         segments, runner = chosen.segments(), self._runner
         if self._engine == "python":

@@ -32,6 +32,7 @@ from geodepth.parallel.runner import Runner, checkpoint
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
 _VERTICES_PER_BLOCK = 4096  # at least, since short tracks cross few of the lines
 _MOST_CROSSINGS_KEPT = 2_000_000  # by each thread; the rest are found twice
+_LEAST_REORDERED = 4096  # queries
 _LEAST_ANCHORS = 2048
 _SMALLEST_UNIT = 1e-100  # below this, squared lengths could underflow
 _TIP_CROWDING = 0.7
@@ -72,7 +73,7 @@ def estimate_by_lines(
         picks = by_shape[pick_anchors(len(tracks), effort, rng)]
         anchors = points_along(arcs, picks, spread_fractions(len(picks), rng))
         combs = draw_combs(anchors, *effort, extent, rng)
-        if reference is None or len(tracks) < _VERTICES_PER_BLOCK:
+        if reference is None or len(tracks) < _LEAST_REORDERED:
             order = back = np.arange(len(tracks))
         else:  # neighbours look up the same keys, which are then in the cache
             order = z_order(queries.xy[queries.vertex_starts[tracks]])
