@@ -8,16 +8,30 @@ calls get that far. If numba's internals have changed, all is compiled in the us
 import functools
 import gc
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 import numba
 from numba.core.compiler import Compiler
 
 from geodepth.parallel.runner import checkpoint
 
+# These passes serve closures, `with`, `raise`, literals and whole-array arithmetic,
+# none of which kernels use.
+_IDLE_PASSES = {
+    "FindLiterallyCalls",
+    "InlineClosureLikes",
+    "InlineInlinables",
+    "LiteralPropagationSubPipelinePass",
+    "LiteralUnroll",
+    "MakeFunctionToJitFunction",
+    "NopythonRewrites",
+    "RewriteDynamicRaises",
+    "WithLifting",
+}
+
 
 def compile_inner(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    compiled = numba.njit(pipeline_class=_InnerCompiler, **options)(function)
+    compiled = numba.njit(pipeline_class=_inner_compiler, **options)(function)
     if template_for := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda types, named: template_for(
             tuple(map(numba.types.unliteral, types)), named
@@ -37,8 +51,37 @@ class EntryCompiler(Compiler):
                 gc.enable()
 
 
+class _RememberedCalls:
+    """A typing context that resolves each kind of call once.
+
+    numba tries all its rules for every `+`, in each round of its inference.
+    """
+
+    _known: ClassVar[dict[tuple[Any, ...], Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, types: Any, named: Any) -> Any:
+        if (call := (function, *types, *dict(named).items())) not in self._known:
+            found = self._context.resolve_function_type(function, types, named)
+            self._known[call] = found
+        return self._known[call]
+
+
 class _LinkingCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [
+            step for step in pipeline.passes if step[0].__name__ not in _IDLE_PASSES
+        ]
+        return [pipeline]
+
     def compile_extra(self, function: Any) -> Any:
+        self.state.typingctx = _RememberedCalls(self.state.typingctx)
         library = self.state.targetctx.codegen().create_library(function.__qualname__)
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
@@ -51,11 +94,9 @@ class _LinkingCompiler(Compiler):
         return result
 
 
-class _InnerCompiler(_LinkingCompiler):
-    def compile_extra(self, function: Any) -> Any:
-        checkpoint()  # else Ctrl-C would wait for the whole kernel
-        compiler = _LinkingCompiler if _linking_works() else Compiler
-        return compiler.compile_extra(self, function)
+def _inner_compiler(*arguments: Any) -> Compiler:
+    checkpoint()  # else Ctrl-C would wait for the whole kernel
+    return (_LinkingCompiler if _linking_works() else Compiler)(*arguments)
 
 
 @functools.cache
