@@ -1,5 +1,6 @@
 """Depth along the tracks."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +15,18 @@ from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.crs import is_lonlat
 from geodepth.frames.groups import Group
 from geodepth.frames.study import Study
+from geodepth.options import Options
 
 _MOST_BANDS = 200  # for each group, spread evenly over its ranks
 _BINS = 100
+_COLOUR_TOLS = 3  # by default 0.015, about what can be read off a colour bar
 
 
 def profile(study: Study) -> GeoDataFrame:
     """A row for each step of the input."""
     frame, options = study.frame, study.options
     steps = [_steps_of(group.curves, group.source) for group in study.groups]
-    tables = list(map(_table, study.groups, steps, _depths_of(steps, study)))
+    tables = list(map(_table, study.groups, steps, _depths_of(steps, study, options)))
     depth, error = options.prefix + "depth", options.prefix + "depth_err"
     if not tables:
         columns = ["track", "distance", "seg_length", depth, error]
@@ -50,7 +53,10 @@ def profile_bands(study: Study) -> list[Bands]:
         tracks = order[np.union1d(places.astype(int), is_typical[order].argmax())]
         chosen.append(_steps_of(ranked.curves.take(tracks), None))
         flags.append(is_typical[tracks])
-    return list(map(Bands, map(_binned, chosen, _depths_of(chosen, study)), flags))
+    tol = min(_COLOUR_TOLS * study.options.tol, 1)
+    options = dataclasses.replace(study.options, tol=tol)
+    rows = map(_binned, chosen, _depths_of(chosen, study, options))
+    return list(map(Bands, rows, flags))
 
 
 class Steps(NamedTuple):
@@ -62,11 +68,11 @@ class Steps(NamedTuple):
     vertices: np.ndarray  # its two ends in the input
 
 
-def _depths_of(steps: list[Steps], study: Study) -> list[Depths]:
+def _depths_of(steps: list[Steps], study: Study, options: Options) -> list[Depths]:
     populations = [group.population for group in study.groups]
     jobs: list[Job] = [(own.curves, others) for own, others in zip(steps, populations)]
-    found = compute_depths(jobs, study.options, study.runner)
-    return [rescale(d, p.size, study.options) for d, p in zip(found, populations)]
+    found = compute_depths(jobs, options, study.runner)
+    return [rescale(d, p.size, options) for d, p in zip(found, populations)]
 
 
 def _steps_of(tracks: Curves, source: np.ndarray | None) -> Steps:

@@ -77,7 +77,7 @@ CALLS = {
     ),
     **{
         f'plot("{kind}")': plot(kind)
-        for kind in ("depth", "boxplot", "contours", "profile")
+        for kind in ("depth", "boxplot", "routes", "contours", "profile")
     },
     **{
         f"write and read .{suffix}": round_trip(suffix)

@@ -116,11 +116,11 @@ def spread_fractions(count: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def ends_of(
-    arcs: Arcs, comb: Comb, error: float, rng: np.random.Generator
+    arcs: Arcs, comb: Comb, error: float, rng: np.random.Generator, keep: bool = False
 ) -> tuple[Ends, list[Crossings]]:
     """The ends of all tracks, thinned so that ranks are off by about `error` tracks.
 
-    The crossings of the first blocks are returned too, as many as may be kept.
+    With `keep`, the crossings of the first blocks are returned too, as many as fit.
     """
     curves, blocks, ends = arcs.curves, _blocks(arcs.curves.size, arcs, comb), []
     kept, room = [], _MOST_CROSSINGS_KEPT
@@ -128,7 +128,7 @@ def ends_of(
         checkpoint()
         parts = np.arange(curves.track_starts[first], curves.track_starts[stop])
         crossings = find_crossings(arcs, parts, comb)
-        if (room := room - crossings.starts[-1]) >= 0 or len(blocks) == 1:
+        if keep and ((room := room - crossings.starts[-1]) >= 0 or len(blocks) == 1):
             kept.append(crossings)
         found = find_ends(curves.between(first, stop), crossings, comb)
         ends.append(thinned(found, weight_within(error, len(blocks)), rng.random()))
@@ -166,9 +166,7 @@ def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray
     tracks, comb, seed = task
     reference, rng = job.reference or job.queries, np.random.default_rng(seed)
     size, are_members = reference.curves.size, job.reference is None
-    ends, crossings = ends_of(reference, comb, THINNING_SHARE * job.tol * size, rng)
-    reusable = crossings if are_members and len(tracks) == size else ()
-    return (
-        score_tracks(job.queries, tracks, comb, tally_of(ends), are_members, reusable)
-        / size
-    )
+    error, is_all = THINNING_SHARE * job.tol * size, are_members and len(tracks) == size
+    ends, kept = ends_of(reference, comb, error, rng, keep=is_all)
+    tally = tally_of(ends)
+    return score_tracks(job.queries, tracks, comb, tally, are_members, kept) / size
