@@ -442,6 +442,8 @@ class CurveDepthAccessor:
         fraction: float | None = None,
         threshold: float | None = None,
         levels: Any = None,
+        basemap: Any = True,
+        panels: bool = False,
         **options: Unpack[RankOptions],
     ) -> Any:
         """Draw the tracks. Needs the `plot` extra.
@@ -452,50 +454,61 @@ class CurveDepthAccessor:
         Parameters
         ----------
         kind : {"depth", "boxplot", "routes", "contours", "profile"}
-            Tracks coloured by depth; the typical track, central region and outliers;
-            each route or group, with its median line; contours of point depth; or
-            depth along the tracks.
+            Tracks coloured by depth; the typical track, corridor, whiskers and
+            outliers; each route or group, with its median line; contours of point
+            depth; or depth along the tracks.
         ax : matplotlib.axes.Axes, optional
-            Where to draw; by default, in a new figure.
+            Where to draw; by default, in a new figure. With `panels`, one for each.
         fraction, threshold : float, optional
             For "boxplot", as for `central_region` and `outliers`. With a `fraction`,
             "routes" draws corridors too.
         levels : int or list of float, optional
             For "contours", as for that method, whose default `tol` also applies.
+        basemap : bool, str or xyzservices.TileProvider
+            Land and borders, on maps at least 80 km wide; or none; or a tile
+            provider, its name or its address, which needs the `tiles` extra.
+        panels : bool
+            Draw each group of `by` on axes of its own.
         **options
             As for `rank`.
 
         Returns
         -------
         matplotlib.axes.Axes
+            With `panels`, an array of them.
 
         Examples
         --------
         >>> storms = geodepth.read_tracks("sample_data/hurricanes.csv")
         >>> ax = storms.curvedepth.plot("boxplot")
         >>> ax.figure.savefig(folder / "storms.png")
+        >>> flights = geodepth.read_tracks("sample_data/flights.csv")
+        >>> flights.curvedepth.plot(by="route", panels=True).shape
+        (5,)
         """
         if kind == "contours":
             options.setdefault("tol", COARSE_TOL)
         if kind == "routes" and options.get("by") is None:
             options["by"] = "auto"
+        own = {"fraction": fraction, "threshold": threshold, "levels": levels}
         with self._study(options) as study:
-            return figure.plot(
-                study, kind, ax, fraction=fraction, threshold=threshold, levels=levels
-            )
+            return figure.plot(study, kind, ax, basemap, panels, **own)
 
     @shows_options()
     def explore(
         self, *, tiles: Any = web_map.DEFAULT_TILES, **options: Unpack[RankOptions]
     ) -> Any:
-        """An interactive map of the tracks by depth. Needs the `plot` extra.
+        """An interactive map with layers to switch. Needs the `plot` extra.
 
-        The frame's `depth` column is used as in `plot`.
+        They are the tracks by depth, their routes (or the groups of `by`), typical
+        tracks, corridors and outliers. The frame's `depth` column is used as in `plot`.
 
         Parameters
         ----------
         tiles : str, folium.TileLayer or None
-            The background, as for `folium.Map`.
+            The background, as for `folium.Map`, or an address with {z}, {x} and {y}.
+            OpenStreetMap serves no page that is opened from a file, so such a page
+            shows Esri's topographic map in its place.
         **options
             As for `rank`.
 
@@ -510,7 +523,7 @@ class CurveDepthAccessor:
         >>> flights.curvedepth.explore(by="route").save(folder / "flights.html")
         """
         with self._study(options) as study:
-            return web_map.explore(study, tiles)
+            return web_map.explore(study, tiles, web_map.Wishes())
 
     def _study(
         self, options: Mapping[str, Any], reuse: bool = True

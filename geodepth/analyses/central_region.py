@@ -8,6 +8,7 @@ from geopandas import GeoDataFrame
 
 from geodepth.analyses.shapes import shapes_frame
 from geodepth.analyses.straying import strayings
+from geodepth.core.curves import Curves
 from geodepth.core.ranking import Ranked
 from geodepth.frames.packing import unpack
 from geodepth.frames.study import Study, once
@@ -45,18 +46,29 @@ def _corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, in
 def _corridor(
     ranked: Ranked, fraction: float, usual: float, runner: Runner
 ) -> tuple[shapely.Geometry, int]:
-    """The deepest tracks with the gaps between them closed, and their number.
+    chosen = deepest_share(ranked, fraction)
+    radius = closing_radius(ranked, len(chosen), usual)
+    return swept(ranked.curves.take(chosen), radius, runner), len(chosen)
 
-    A gap is closed if a disc, sized by how far tracks stray, does not fit in it.
+
+def deepest_share(ranked: Ranked, fraction: float) -> np.ndarray:
+    count = math.ceil(fraction * ranked.curves.size - 1e-9) or 1
+    return ranked.deepest_first()[:count]
+
+
+def closing_radius(ranked: Ranked, count: int, usual: float) -> float:
+    """From how far tracks usually stray. More tracks leave smaller gaps."""
+    crowding = np.clip(3 / math.sqrt(count), 0.25, 1)
+    return float(crowding * usual or 1e-3 * math.dist(*ranked.curves.corners()) or 1.0)
+
+
+def swept(tracks: Curves, radius: float, runner: Runner) -> shapely.Geometry:
+    """The tracks, given deepest first, with the gaps closed that a disc does not fit.
+
     So the region follows bends, and leaves an island that the tracks pass round.
     """
-    count = math.ceil(fraction * ranked.curves.size - 1e-9) or 1
-    chosen = ranked.deepest_first()[:count]
-    crowding = np.clip(3 / math.sqrt(len(chosen)), 0.25, 1)  # more tracks, smaller gaps
-    radius = crowding * usual or 1e-3 * math.dist(*ranked.curves.corners()) or 1.0
-
     # The shallowest come first: they outline the region, and most others lie inside.
-    waiting = unpack(ranked.curves.take(chosen[::-1]))
+    waiting = unpack(tracks)[::-1]
     swollen = region = shapely.Polygon()
     while len(waiting):
         batch, waiting = waiting[:_TRACKS_PER_BATCH], waiting[_TRACKS_PER_BATCH:]
@@ -66,7 +78,7 @@ def _corridor(
         region = swollen.buffer(-radius * (1 - 4 * _DETAIL), quad_segs=16)
         shapely.prepare(region)
         waiting = waiting[~shapely.covers(region, waiting)]
-    return region, len(chosen)
+    return region
 
 
 def _swell(radius: float, track: np.ndarray) -> shapely.Geometry:

@@ -8,6 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.shapes import shapes_frame
+from geodepth.core.curves import from_line
 from geodepth.core.ranking import Ranked
 from geodepth.errors import Option, warn
 from geodepth.frames.study import Study, once
@@ -19,6 +20,7 @@ _AIMLESS = 3.0  # tracks that travel this many times as far as they advance wand
 _SHARED = 0.3  # of a track or of the line
 _BESIDE = (0.05, 0.25)  # of the line's size: three spreads, but within these
 _MOST_CHECKED = 1000
+_GOOD_SHARE = 0.25
 
 
 class MedianLine(NamedTuple):
@@ -47,6 +49,26 @@ def median_line(study: Study) -> GeoDataFrame:
 def median_lines(study: Study) -> list[MedianLine]:
     """Each group's, in its plane."""
     return [_fit(study, at) for at in range(len(study.groups))]
+
+
+@once
+def ways_of_travel(study: Study) -> list[tuple[int, ...]]:
+    """Whether a good share of each group runs along its line (1), and against it (-1)."""
+    from geodepth.core.nearness.following import distances_to  # loads numba
+    from geodepth.core.nearness.sketches import even_sample, sketches_of
+
+    ways = []
+    for line, sketches in zip(median_lines(study), study.sketches()):
+        [own], some = (
+            sketches_of(from_line(line.xy)),
+            even_sample(sketches, _MOST_VOTERS),
+        )
+        ahead, back = (
+            distances_to(some, w.copy(), True)[:, 0] for w in (own, own[::-1])
+        )
+        shares = {1: np.mean(ahead <= back), -1: np.mean(ahead > back)}
+        ways.append(tuple(way for way in shares if shares[way] >= _GOOD_SHARE))
+    return ways
 
 
 def _fit(study: Study, at: int) -> MedianLine:

@@ -47,6 +47,7 @@ _TRACKS_PER_CHUNK = 2000
 class Oddness(NamedTuple):
     score: np.ndarray
     reason: np.ndarray  # a place in REASONS
+    norm: np.ndarray  # that of the route it is least odd for, among its group's
 
 
 class Norm(NamedTuple):
@@ -63,15 +64,23 @@ class Norm(NamedTuple):
 @once
 def oddness(study: Study) -> Oddness:
     """For each row."""
-    whole, bundles = study.whole, bundles_of(study.population())
-    found = []
-    for at, places in enumerate(bundles.places):
-        judge = _Judge(whole, at)
-        found.append(judge.against([judge.norm_of(bundles.study, p) for p in places]))
+    whole = study.whole
+    found = [_Judge(whole, at).against(own) for at, own in enumerate(norms_of(study))]
     return Oddness(
         whole.by_row(own.score for own in found),
         whole.by_row((own.reason for own in found), 0),
+        whole.by_row((own.norm for own in found), 0),
     )
+
+
+@once
+def norms_of(study: Study) -> list[list[Norm]]:
+    """For each group of the whole study, those of its routes."""
+    bundles = bundles_of(study.population())
+    return [
+        [_Judge(study.whole, at).norm_of(bundles.study, place) for place in places]
+        for at, places in enumerate(bundles.places)
+    ]
 
 
 class _Judge:
@@ -104,7 +113,7 @@ class _Judge:
         candidates, solitude = self._routes_near(norms), self._solitude()
         discount = np.sqrt(np.minimum(solitude / _ALONE, 1))
         rarity = _ALONE * solitude**2 / (solitude**2 + _ALONE - 1)
-        score, reason = np.full(count, np.inf), np.zeros(count, np.int64)
+        score, (reason, norm) = np.full(count, np.inf), np.zeros((2, count), np.int64)
         for routes in candidates.T:
             for route in np.unique(routes[score > _SECOND_LOOK]):
                 tracks = np.flatnonzero((routes == route) & (score > _SECOND_LOOK))
@@ -112,7 +121,9 @@ class _Judge:
                 is_less = found.score < score[tracks]
                 score[tracks[is_less]] = found.score[is_less]
                 reason[tracks[is_less]] = found.reason[is_less]
-        return Oddness(np.maximum(score, rarity), np.where(rarity > score, 0, reason))
+                norm[tracks[is_less]] = route
+        reason[rarity > score] = REASONS.index("place")
+        return Oddness(np.maximum(score, rarity), reason, norm)
 
     def _score(self, tracks: np.ndarray, norm: Norm, discount: Any) -> Oddness:
         curves, central = (
@@ -149,7 +160,7 @@ class _Judge:
             )
             is_away = np.median(typical, axis=1) >= distances[some] / 2
             reason[some[is_away]] = REASONS.index("place")
-        return Oddness(np.maximum(strays, turns), reason)
+        return Oddness(np.maximum(strays, turns), reason, np.zeros_like(reason))
 
     def _routes_near(self, norms: list[Norm]) -> np.ndarray:
         """A few for each track: its own, and those whose deepest track it follows."""

@@ -14,7 +14,7 @@ from geodepth.core.depths import Depths, Job, compute_depths, rescale
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.crs import is_lonlat
 from geodepth.frames.groups import Group
-from geodepth.frames.study import Study
+from geodepth.frames.study import Study, once
 from geodepth.options import Options
 
 _MOST_BANDS = 200  # for each group, spread evenly over its ranks
@@ -44,6 +44,7 @@ class Bands(NamedTuple):
     is_typical: np.ndarray
 
 
+@once
 def profile_bands(study: Study) -> list[Bands]:
     chosen, flags = [], []
     typical = study.by_group(column(study, "is_typical") == 1)

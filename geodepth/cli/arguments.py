@@ -31,6 +31,7 @@ DEPTH = (
 )
 ROUTES = ("directed", "min_tracks", "detail")
 OWN = ("threshold", "levels", "fraction", "label", "directed")  # of single commands
+LOOK = ("tiles", "panels")  # of a picture
 _COMMANDS = {
     "inspect": "show how files are read, and the flags that would repeat it",
     "rank": "add depth, rank and median columns",
@@ -100,6 +101,13 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
             metavar="FILE",
             help="a picture: .png .svg .pdf or .html",
         )
+        add(
+            "--tiles",
+            metavar="PROVIDER",
+            help="under the picture: a name such as Esri.WorldImagery, "
+            "an address with {z}, {x} and {y}, or 'none'",
+        )
+        add("--panels", action="store_true", default=None, help="one for each group")
     add("--overwrite", action="store_true", help="replace files that exist")
     if command == "rank":
         add("--kind", choices=KINDS, help="of the picture (default: depth)")

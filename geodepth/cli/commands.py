@@ -7,10 +7,9 @@ from typing import Any
 
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.central_region import DEFAULT_FRACTION
 from geodepth.analyses.field import COARSE_TOL
 from geodepth.cli import reading_report, report
-from geodepth.cli.arguments import DEPTH, OWN, READING, ROUTES, given
+from geodepth.cli.arguments import DEPTH, LOOK, OWN, READING, ROUTES, given
 from geodepth.cli.hints import hints
 from geodepth.cli.pictures import check_picture, save_picture, save_timelines
 from geodepth.cli.results import COMMANDS, EXTRA_LAYERS, Result
@@ -61,9 +60,7 @@ def run(arguments: Namespace) -> None:
         options.setdefault("tol", COARSE_TOL)
     if kind == "routes" and wanted is None:
         options.setdefault("by", ["auto"])
-    own = given(arguments, OWN)
-    if command == "routes":
-        own.setdefault("fraction", DEFAULT_FRACTION)
+    own, look = given(arguments, OWN), given(arguments, LOOK)
     with open_study(tracks, Options(**options), False, wanted) as study:
         result = COMMANDS[command](study, own)
         study.runner.end_progress()
@@ -74,7 +71,7 @@ def run(arguments: Namespace) -> None:
             if kind == "contours" and "tol" not in options:
                 study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
             study.runner.progress()
-            save_picture(study, arguments.plot, kind, own, result.table)
+            save_picture(study, arguments.plot, kind, own | look, result.table)
             written.append(arguments.plot)
     report.show(f"Wrote {path}" for path in written)
 
@@ -112,9 +109,9 @@ def _check_targets(arguments: Namespace, kind: str) -> None:
                 path, [*arguments.input, getattr(arguments, "reference", None) or ""]
             )
     if arguments.plot:
-        check_picture(arguments.plot, kind, arguments.overwrite)
-    elif getattr(arguments, "kind", None):
-        raise InputError("--kind says what --plot FILE draws. Give both.")
+        check_picture(arguments.plot, kind, arguments.overwrite, given(arguments, LOOK))
+    elif flags := given(arguments, ("kind", *LOOK)):
+        raise InputError(f"--{min(flags)} says what --plot FILE draws. Give both.")
 
 
 def _spare_the_input(output: Path, inputs: list[str]) -> None:

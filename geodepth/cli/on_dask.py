@@ -12,7 +12,7 @@ from distributed import Client
 from geopandas import GeoDataFrame
 
 from geodepth.cli import report
-from geodepth.cli.arguments import READING, given
+from geodepth.cli.arguments import LOOK, READING, given
 from geodepth.errors import FileError, InputError, MissingFileError
 from geodepth.files.reading import read_tracks
 from geodepth.files.writing.staging import check_folder_of, flush_to_disk, move_together
@@ -26,7 +26,7 @@ def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
     if (
         len(arguments.input) > 1
         or arguments.plot
-        or given(arguments, (*READING, "kind"))
+        or given(arguments, (*READING, *LOOK, "kind"))
     ):
         raise InputError(
             "--scheduler takes one folder of GeoParquet lines, and has no reading "

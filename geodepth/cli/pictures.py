@@ -3,50 +3,75 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from geopandas import GeoDataFrame
 
-from geodepth.errors import InputError, import_extra
+from geodepth.analyses.central_region import DEFAULT_FRACTION
+from geodepth.errors import InputError, Option, import_extra
 from geodepth.files.report import ATTRIBUTE, Timeline
 from geodepth.files.writing.staging import check_target, staged
 from geodepth.frames.opening import grouped_by
 from geodepth.frames.study import Study
-from geodepth.plots.figure import KINDS, plot
+from geodepth.plots.figure import KINDS, checked_basemap, plot
+from geodepth.plots.providers import provider_of
 from geodepth.plots.timelines import draw_timelines
-from geodepth.plots.web_map import explore
+from geodepth.plots.web_map import DEFAULT_TILES, Wishes, explore
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".html")
+_ON_THE_WEB = {  # with the layers that the map opens on, beside the usual ones
+    "depth": (),
+    "routes": ("Routes",),
+    "labels": ("Routes",),
+    "line": ("Routes",),
+    "boxplot": ("Corridors", "Outliers"),
+}
 
 
-def check_picture(path: Path, kind: str, overwrite: bool) -> None:
+def check_picture(path: Path, kind: str, overwrite: bool, look: dict[str, Any]) -> None:
+    """`look` has `tiles` and `panels`, if they were given."""
     check_target(path, _SUFFIXES, overwrite)
     import_extra("matplotlib", "plot").use("agg")
-    if path.suffix.lower() == ".html":
-        import_extra("folium", "plot")
-        if kind not in ("depth", "routes"):
-            raise InputError(
-                "An .html map shows the tracks of `rank` or `routes` by depth. "
-                "For this picture, use .png, .svg or .pdf."
-            )
+    if path.suffix.lower() != ".html":
+        checked_basemap(_tiles(look, True))
+        return
+    import_extra("folium", "plot")
+    if kind not in _ON_THE_WEB or look.get("panels"):
+        raise InputError(
+            "An .html map is one map of tracks, routes, corridors and outliers. "
+            "For this picture, use .png, .svg or .pdf."
+        )
+    if tiles := _tiles(look, None):
+        provider_of(tiles, Option("tiles"))
+
+
+def _tiles(look: dict[str, Any], default: Any) -> Any:
+    tiles = look.get("tiles", default)
+    return False if str(tiles).lower() == "none" else tiles
 
 
 def save_picture(
-    study: Study, path: Path, kind: str, own: dict[str, Any], table: GeoDataFrame
+    study: Study,
+    path: Path,
+    kind: str,
+    given: dict[str, Any],
+    table: GeoDataFrame,
 ) -> None:
     """`kind` is one of `plot`'s, "line" for median lines or "labels" for `classify`."""
+    if kind == "labels":
+        study = grouped_by(study, table[study.options.prefix + "predicted"])
     if path.suffix.lower() == ".html":
-        web_map = explore(study)
+        first = _ON_THE_WEB[kind]
+        tiles, threshold = _tiles(given, DEFAULT_TILES), given.get("threshold")
+        fraction = given.get("fraction", DEFAULT_FRACTION)
+        web_map = explore(study, tiles, Wishes(first, fraction, threshold))
         with staged(path) as draft:
             web_map.save(draft)
         return
-    if kind == "labels":
-        study = grouped_by(study, table[study.options.prefix + "predicted"])
     drawn = {"line": "depth", "labels": "routes"}.get(kind, kind)
-    ax = plot(study, drawn, **{name: own.get(name) for name in KINDS[drawn]})
-    if kind == "line":
-        from geodepth.plots.kinds import draw_median_lines
-
-        draw_median_lines(ax, study)
-    _save(ax.figure, path)
+    own = {name: given.get(name) for name in KINDS[drawn]}
+    look = _tiles(given, True), given.get("panels", False)
+    axes = plot(study, drawn, None, *look, with_lines=kind == "line", **own)
+    _save(np.ravel(axes)[0].figure, path)
 
 
 def save_timelines(timelines: list[Timeline], tracks: GeoDataFrame, path: Path) -> None:

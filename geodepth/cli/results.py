@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from geopandas import GeoDataFrame
 
-from geodepth.analyses.central_region import central_region
+from geodepth.analyses.central_region import DEFAULT_FRACTION, central_region
 from geodepth.analyses.contours import DEFAULT_LEVELS, contours
 from geodepth.analyses.median_line import median_line, median_lines
 from geodepth.analyses.outliers import outliers
@@ -40,7 +40,7 @@ def _rank(study: Study, _: dict[str, Any]) -> Result:
 def _routes(study: Study, own: dict[str, Any]) -> Result:
     table = outliers(study, own.get("threshold", DEFAULT_THRESHOLD), onto=rank(study))
     lines = median_line(study)
-    regions = central_region(study, own["fraction"])
+    regions = central_region(study, own.get("fraction", DEFAULT_FRACTION))
     extras = dict(zip(EXTRA_LAYERS, (lines, regions)))
     return Result(table, [*report.routes(table, study, median_lines(study))], extras)
 

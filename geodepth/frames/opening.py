@@ -10,6 +10,7 @@ from geodepth.frames.class_columns import label_codes, labels_at
 from geodepth.frames.columns import as_frame
 from geodepth.frames.groups import subgroups, warn_of_planes
 from geodepth.frames.route_groups import (
+    ROUTE_NO,
     claim_route_column,
     route_column,
     with_routes,
@@ -67,6 +68,18 @@ def _by_route(whole: Study, wanted: RouteOptions | None) -> Study:
     reference = None if population is whole else known
     by = [*(options.by or []), name]
     return whole.derived(frame, groups, by=by, reference=reference).within(whole)
+
+
+def in_routes(study: Study) -> Study:
+    """A study without groups, by route if it has several; and else itself."""
+    if study.options.by or study.options.reference is not None:
+        return study
+    name = route_column(study.frame, study.options.prefix)
+    if name is not None and study.frame[name].nunique() > 1:
+        return _by_route(study.ungrouped([]), None)
+    numbers = pd.Series(study.route_numbers(RouteOptions()), dtype="Int64")
+    is_mixed = name is None and numbers.nunique() > 1
+    return grouped_by(study, numbers.rename(ROUTE_NO)) if is_mixed else study
 
 
 def grouped_by(study: Study, labels: pd.Series) -> Study:

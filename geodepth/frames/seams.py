@@ -40,7 +40,7 @@ def footprint_of(curves: Curves, crs: CRS) -> Footprint:
         lonlat[~np.isclose(back, corners, rtol=0, atol=_LEAST_TEAR).all(axis=1)] = (
             np.nan
         )
-    lonlat[:, 0] += _prime_meridian(crs)
+    lonlat[:, 0] += prime_meridian(crs)
     lon, steps = wrap(lonlat[:, 0]), curves.steps()
     steps = steps[cell[steps] != cell[steps + 1]]
     passed = _degrees_passed(
@@ -94,7 +94,7 @@ def is_torn(footprint: Footprint, crs: CRS) -> bool:
     """Whether the way from the tracks' western end to their eastern meets a seam."""
     middle, (lon, lat) = middle_longitude(footprint), footprint.places.T
     order = np.argsort(wrap(lon - (middle or 0)))
-    places = np.column_stack([lon - _prime_meridian(crs), lat])
+    places = np.column_stack([lon - prime_meridian(crs), lat])
     way = places[np.r_[order, order[: middle is None]]]
     return _meets_a_seam(way[:-1], way[1:], crs)
 
@@ -124,7 +124,7 @@ def recentred(crs: CRS, longitude: float, false_easting: float) -> CRS:
     description["name"] += f", centred on {abs(longitude):g}°{'EW'[longitude < 0]}"
     for parameter in _parameters(description):
         if _is_central_meridian(parameter):
-            parameter.update(value=longitude - _prime_meridian(crs), unit="degree")
+            parameter.update(value=longitude - prime_meridian(crs), unit="degree")
         elif parameter["name"] == "False easting":
             parameter.update(value=false_easting, unit="metre")
     description.get("conversion", {}).pop("id", None)
@@ -145,7 +145,7 @@ def cut_at_seam(shapes: np.ndarray, crs: CRS) -> np.ndarray:
     )
 
 
-def _prime_meridian(crs: CRS) -> float:
+def prime_meridian(crs: CRS) -> float:
     meridian = degrees_on_datum(crs).prime_meridian
     return math.degrees(meridian.longitude * meridian.unit_conversion_factor)
 

@@ -1,6 +1,7 @@
-"""The coordinates that a map is drawn in."""
+"""The coordinates that a map is drawn in, and the part of them in view."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,10 +13,12 @@ from geodepth.frames.crs import degrees_on_datum, to_lonlat, transform
 from geodepth.frames.geodesics import wrap
 from geodepth.frames.groups import Group
 from geodepth.frames.plane import centred_plane, seamless_plane, summed_direction
-from geodepth.frames.seams import footprint_of
-from geodepth.frames.study import Study, once
+from geodepth.frames.seams import footprint_of, prime_meridian
+from geodepth.frames.study import Study
+from geodepth.plots.extent import Sights
 
 _POLAR_LATITUDE = 75
+_EARTH_RADII = (6.3e6, 6.4e6)  # metres
 
 
 class Canvas(NamedTuple):
@@ -27,20 +30,101 @@ class Canvas(NamedTuple):
 
     crs: CRS | None
     middle_longitude: float | None = None
+    is_own: bool = True
 
     def place(self, group: Group, xy: np.ndarray) -> np.ndarray:
-        if self.crs is not None and not self.crs.equals(group.plane.crs):
+        if self.crs is not None and not group.plane.is_same(self.crs):
             xy = transform(xy, group.plane.crs, self.crs)
+        return self._unbroken(xy)
+
+    def curves(self, group: Group) -> Curves:
+        """A track that goes round the back of the globe is parted there."""
+        curves = group.curves._replace(xy=self.place(group, group.curves.xy))
+        if self.middle_longitude is None:
+            return curves
+        jumps = np.flatnonzero(np.abs(np.diff(curves.xy[:, 0])) > 180) + 1
+        starts = np.union1d(curves.part_starts, jumps)
+        return Curves(curves.xy, starts, starts.searchsorted(curves.vertex_starts))
+
+    def shape(self, group: Group, shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, lambda xy: self.place(group, xy))
+
+    @property
+    def is_on_a_globe(self) -> bool:
+        return self.crs is not None and self.crs.geodetic_crs is not None
+
+    @property
+    def is_on_earth(self) -> bool:
+        if self.crs is None or not self.is_on_a_globe:
+            return False
+        return bool(_EARTH_RADII[0] < self.crs.get_geod().a < _EARTH_RADII[1])
+
+    def from_lonlat(self, lonlat: np.ndarray) -> np.ndarray:
+        """From Greenwich. Datums differ too little to show under 1:50m land."""
+        own = lonlat - (prime_meridian(self.crs), 0)
+        if self.middle_longitude is not None:
+            return self._unbroken(own)
+        return transform(own, degrees_on_datum(self.crs), self.crs)
+
+    def to_lonlat(self, xy: np.ndarray) -> np.ndarray:
+        """NaN beyond the edge of the world."""
+        own = xy
+        if self.middle_longitude is None:
+            own = transform(xy, self.crs, degrees_on_datum(self.crs))
+        lonlat = own + (prime_meridian(self.crs), 0)
+        lonlat[~(np.abs(lonlat[:, 1]) <= 90)] = np.nan
+        leeway = 1e-6 * np.abs(xy).max(initial=1)
+        lonlat[~(np.abs(self.from_lonlat(lonlat) - xy) <= leeway).all(axis=1)] = np.nan
+        return np.column_stack([wrap(lonlat[:, 0]), lonlat[:, 1]])
+
+    def _unbroken(self, xy: np.ndarray) -> np.ndarray:
         if self.middle_longitude is None:
             return xy
         longitudes = self.middle_longitude + wrap(xy[:, 0] - self.middle_longitude)
         return np.column_stack([longitudes, xy[:, 1]])
 
-    def curves(self, group: Group) -> Curves:
-        return group.curves._replace(xy=self.place(group, group.curves.xy))
 
-    def shape(self, group: Group, shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape, lambda xy: self.place(group, xy))
+class View(NamedTuple):
+    canvas: Canvas
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @classmethod
+    def of(cls, ax: Any, canvas: Canvas) -> "View":
+        (left, right), (bottom, top) = ax.get_xbound(), ax.get_ybound()
+        return cls(canvas, left, bottom, right, top)
+
+    @property
+    def box(self) -> shapely.Polygon:
+        return shapely.box(*self[1:])
+
+    @property
+    def aspect(self) -> float:
+        """The length on paper of a unit up, over that of a unit across."""
+        if self.canvas.middle_longitude is None:
+            return 1.0
+        return 1 / math.cos(math.radians(min(abs(self.bottom + self.top) / 2, 85)))
+
+    def lonlat_at(self, across: Any, up: Any) -> np.ndarray:
+        """At shares of the width and of the height."""
+        across, up = map(np.ravel, np.broadcast_arrays(across, up))
+        x = self.left + across * (self.right - self.left)
+        y = self.bottom + up * (self.top - self.bottom)
+        return self.canvas.to_lonlat(np.column_stack([x, y]))
+
+    def places(self, count: int = 48) -> np.ndarray:
+        """The longitudes and latitudes of a grid, where it is on the globe."""
+        shares = np.linspace(0, 1, count)
+        lonlat = self.lonlat_at(shares, shares[:, None])
+        return lonlat[np.isfinite(lonlat[:, 0])]
+
+    def metres_across(self, across: float = 0.5, up: float = 0.5) -> float:
+        """The width on the ground, at the scale of one place."""
+        start, end = self.lonlat_at(across + np.array([-5e-4, 5e-4]), up)
+        geod = degrees_on_datum(self.canvas.crs).get_geod()
+        return float(1e3 * geod.inv(*start, *end)[2])
 
 
 def check_has_tracks(study: Study) -> None:
@@ -48,23 +132,26 @@ def check_has_tracks(study: Study) -> None:
         raise InputError("There are no tracks to draw.")
 
 
-@once
-def canvas_for(study: Study) -> Canvas:
-    groups, crs = study.whole.groups, study.frame.crs
+def canvas_for(sights: list[Sights], crs: CRS | None) -> Canvas:
+    """Wild tracks do not count."""
+    groups = [one.group for one in sights]
     if crs is None or all(group.plane.is_same(crs) for group in groups):
         return Canvas(crs)
+    if any(len(one.whole_tracks) for one in sights):
+        groups = [s.group.part(s.whole_tracks) for s in sights if len(s.whole_tracks)]
     tracks = concatenate([group.tracks.curves for group in groups])
     if crs.is_geographic:
         lonlat, geographic = to_lonlat(tracks, crs)
         canvas = unbroken_longitudes(lonlat.xy[:, 0], geographic)
         drawn = concatenate([canvas.curves(group) for group in groups])
-        jumps = np.abs(np.diff(drawn.xy[:, 0]))[drawn.steps()] > 180
-        if not jumps.any() and np.abs(drawn.xy[:, 1]).max() <= _POLAR_LATITUDE:
+        parts = sum(len(group.curves.part_starts) - 1 for group in groups)
+        is_whole = len(drawn.part_starts) - 1 == parts
+        if is_whole and np.abs(drawn.xy[:, 1]).max() <= _POLAR_LATITUDE:
             return canvas
     elif seamless := seamless_plane(crs, footprint_of(tracks, crs)):
-        return Canvas(seamless.crs)
-    direction = summed_direction(tracks, crs)
-    return Canvas(centred_plane(direction, degrees_on_datum(crs)).crs)
+        return Canvas(seamless.crs, is_own=seamless.is_same(crs))
+    plane = centred_plane(summed_direction(tracks, crs), degrees_on_datum(crs))
+    return Canvas(plane.crs, is_own=False)
 
 
 def unbroken_longitudes(longitudes: np.ndarray, crs: CRS) -> Canvas:

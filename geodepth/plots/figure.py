@@ -1,13 +1,14 @@
-"""`plot`: check the request, find axes, and hand over to one kind of plot."""
+"""`plot`: check the request before anything is drawn, or Matplotlib is loaded."""
 
 from typing import Any
 
 import numpy as np
 
-from geodepth.errors import InputError, InputTypeError, Option, import_extra
+from geodepth.errors import SET_CRS, InputError, InputTypeError, Option, import_extra
 from geodepth.frames.study import Study
-from geodepth.options import check_choice
-from geodepth.plots.canvas import check_has_tracks
+from geodepth.options import check_choice, check_flag, check_number
+from geodepth.plots.canvas import Canvas, check_has_tracks
+from geodepth.plots.providers import provider_of
 
 # The options that only some kinds take.
 KINDS = {
@@ -17,36 +18,44 @@ KINDS = {
     "contours": ("levels",),
     "profile": (),
 }
-_WIDTH, _MARGINS = 8.0, (1.6, 0.8)  # inches
+MOST_PANELS = 36
+_BASEMAP = Option("basemap", flag="tiles")
 
 
-def plot(study: Study, kind: str, ax: Any = None, **own: Any) -> Any:
+def plot(
+    study: Study,
+    kind: str,
+    ax: Any = None,
+    basemap: Any = True,
+    panels: bool = False,
+    *,
+    with_lines: bool = False,
+    **own: Any,
+) -> Any:
     """`own` are the options of single kinds; those that are None were not given."""
     own = {name: value for name, value in own.items() if value is not None}
     _check_request(study, kind, own)
+    check_flag("panels", panels)
     pyplot = import_extra("matplotlib.pyplot", "plot")
-    if ax is not None and not isinstance(ax, pyplot.Axes):
-        raise InputTypeError(f"ax must be Matplotlib Axes, not {type(ax).__name__}.")
-    from geodepth.plots import kinds, style
-
+    basemap = checked_basemap(basemap)
     check_has_tracks(study)
-    if kind == "profile" and not study.groups:
-        raise InputError("No track is on a route, so none has a depth to draw.")
-    is_ours = ax is None
-    if is_ours:
-        _, ax = pyplot.subplots(figsize=(_WIDTH, 4.5), layout="compressed")
-    try:
-        getattr(kinds, f"draw_{kind}")(ax, study, **own)
-    except BaseException:
-        if is_ours:
-            pyplot.close(ax.figure)
-        raise
-    style.add_legend(ax)
-    if is_ours and kind != "profile":
-        shape = ax.get_data_ratio() * ax.get_aspect()
-        height = np.clip((_WIDTH - _MARGINS[0]) * shape, 2, 6.5)
-        ax.figure.set_size_inches(height / shape + _MARGINS[0], height + _MARGINS[1])
-    return ax
+    if not isinstance(basemap, bool) and not Canvas(study.frame.crs).is_on_earth:
+        raise InputError("Tiles need a CRS on Earth. Name it with ", SET_CRS, ".")
+    if (kind == "profile" or panels) and not study.groups:
+        raise InputError("No track is on a route, so there is nothing to draw.")
+    axes = _checked_axes(ax, pyplot.Axes, len(study.groups) if panels else None)
+    from geodepth.plots.layout import draw
+
+    return draw(study, "line" if with_lines else kind, axes, basemap, panels, own)
+
+
+def checked_basemap(basemap: Any) -> Any:
+    """True, False or a tile provider."""
+    if basemap is None or isinstance(basemap, bool | np.bool_):
+        return bool(basemap)
+    provider = provider_of(basemap, _BASEMAP)
+    import_extra("contextily", "tiles")
+    return provider
 
 
 def _check_request(study: Study, kind: str, own: dict[str, Any]) -> None:
@@ -60,3 +69,24 @@ def _check_request(study: Study, kind: str, own: dict[str, Any]) -> None:
         raise InputError(
             Option("kind", kind), " shows stabbing depth. Drop ", Option("measure"), "."
         )
+    check_number("fraction", own.get("fraction", 1), above=0, at_most=1)
+    check_number("threshold", own.get("threshold", 1), above=0)
+
+
+def _checked_axes(ax: Any, kind: type, panels: int | None) -> list[Any]:
+    """The user's, or none."""
+    if ax is None and (panels or 0) > MOST_PANELS:
+        raise InputError(
+            f"{panels:,} groups are too many for ",
+            Option("panels", True),
+            f". Draw at most {MOST_PANELS} at a time.",
+        )
+    axes = [] if ax is None else list(np.ravel(ax)) if panels else [ax]
+    if wrong := [one for one in axes if not isinstance(one, kind)]:
+        name = type(wrong[0]).__name__
+        raise InputTypeError(f"ax must be Matplotlib Axes, not {name}.")
+    if panels and 0 < len(axes) < panels:
+        raise InputError(
+            f"There are {panels} groups, and ax holds {len(axes)}. Give axes for each."
+        )
+    return axes[:panels]

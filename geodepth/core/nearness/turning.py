@@ -28,3 +28,21 @@ def turning_of(tolerance: float, curves: Curves) -> Turning:
     turns = np.abs(np.angle(steps[1:] * steps[:-1].conj())) * (np.diff(part) == 0)
     crossings = np.bincount(track, ~shapely.is_simple(lines), curves.size)
     return Turning(np.bincount(track[part[1:]], turns, curves.size), crossings > 0)
+
+
+def tightest_stretch(xy: np.ndarray, tolerance: float, angle: float) -> np.ndarray:
+    """Which points of a line are on its shortest stretch that turns by `angle`."""
+    along = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
+    marked = shapely.LineString(np.column_stack([xy, along]))
+    outline = shapely.simplify(marked, tolerance, preserve_topology=False)
+    x, y, places = shapely.get_coordinates(outline, include_z=True).T
+    steps = np.diff(x + 1j * y)
+    turned = np.r_[0, np.cumsum(np.abs(np.angle(steps[1:] * steps[:-1].conj())))]
+    last = turned.searchsorted(turned + angle * (1 - 1e-9))
+    first = np.flatnonzero(last < len(turned))
+    if angle <= 0 or not len(first):
+        return np.ones(len(xy), dtype=bool)
+    begins, ends = places[first + 1], places[last[first]]
+    best = (ends - begins).argmin()
+    lead = max((ends[best] - begins[best]) / 10, 5 * tolerance)  # to show a sharp turn
+    return (along >= begins[best] - lead) & (along <= ends[best] + lead)

@@ -1,0 +1,23 @@
+"""The colours that pictures and files share."""
+
+import numpy as np
+
+# Okabe and Ito's, which suit all kinds of colour vision.
+VERMILION, BLUE = "#d55e00", "#0072b2"
+GREY = "#a8a8a8"
+# Paul Tol's muted scheme, which does too, and three darker ones. Groups are also named.
+_GROUPS = "332288 cc6677 117733 4aa8d8 882255 44aa99 999933 aa4499 c9a800 004488 664411 555555"
+# Points along viridis, less its palest end, which would vanish on white.
+_DEPTHS = ("dde318", "7ad151", "2fb47c", "21918c", "2f6c8e", "414487", "440154")
+
+
+def group_colour(place: int) -> str:
+    colours = _GROUPS.split()
+    return "#" + colours[place % len(colours)]
+
+
+def depth_colour(share: float) -> str:
+    """From light at 0 to dark at 1."""
+    channels = np.array([list(bytes.fromhex(stop)) for stop in _DEPTHS]).T
+    stops = np.linspace(0, 1, len(_DEPTHS))
+    return "#" + bytes(round(np.interp(share, stops, c)) for c in channels).hex()

@@ -1,0 +1,61 @@
+"""The kinds of plot that are no maps."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from geodepth.analyses.profile import profile_bands
+from geodepth.core.curves import offsets
+from geodepth.frames.colours import VERMILION
+from geodepth.frames.study import Study
+from geodepth.plots import style
+from geodepth.plots.keys import ColourBar, line_key
+from geodepth.plots.names import group_names
+
+_MOST_NAMES = 30  # down the side
+
+Keys = tuple[dict[str, Any], ColourBar | None]
+
+
+def draw_profile(ax: Axes, study: Study, places: list[int]) -> Keys:
+    """A row of colour for each track, since so many curves would be a thicket."""
+    bands = [profile_bands(study)[at] for at in places]
+    rows, is_typical = map(np.concatenate, zip(*bands))
+    extent = (0, 1, len(rows) + 0.5, 0.5)
+    look: dict[str, Any] = {"aspect": "auto", "interpolation": "nearest", "vmin": 0}
+    deepest = max(own.depth.max() for own in profile_bands(study))
+    image = ax.imshow(rows, style.DEPTH_COLOURS, vmax=deepest, extent=extent, **look)
+    typical = np.flatnonzero(is_typical) + 1
+    marker: dict[str, Any] = {"marker": 5, "color": VERMILION, "clip_on": False}
+    ax.scatter(np.zeros(len(typical)), typical, 70, zorder=5, **marker)
+    ax.set(xlim=extent[:2], ylim=extent[2:])
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+    counts = np.array([len(own.depth) for own in bands])
+    is_all = counts.sum() == sum(study.groups[at].curves.size for at in places)
+    which = "Tracks" if is_all else "A sample of the tracks"
+    _label(ax, "Distance along the track", f"{which}, deepest first")
+    if len(places) > 1:
+        _name_bands(ax, group_names(study.groups), offsets(counts) + 0.5)
+    keys = {"Typical track": line_key(VERMILION, 0, marker=5, markersize=8)}
+    return keys, ColourBar(image, "Point depth", {})
+
+
+def _label(ax: Axes, across: str, up: str) -> None:
+    ax.set_xlabel(across, size=style.SMALL + 1)
+    ax.set_ylabel(up, size=style.SMALL + 1)
+    ax.tick_params(labelsize=style.SMALL, length=2.5, width=0.6)
+
+
+def _name_bands(ax: Axes, names: list[str], starts: np.ndarray) -> None:
+    """As many as have room."""
+    named: dict[float, str] = {}
+    for middle, name in zip((starts[:-1] + starts[1:]) / 2, names):
+        if middle - max(named, default=-np.inf) >= starts[-1] / _MOST_NAMES:
+            named[middle] = name
+    ax.set_yticks(list(named), list(named.values()), **style.AS_TYPED)
+    width = min(2, 40 / len(names))
+    ax.hlines(starts[1:-1], 0, 1, color="white", linewidth=width)

@@ -1,0 +1,81 @@
+"""The limits of a map: all its sights, and free corners for what goes in them."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from geodepth.plots.canvas import Canvas, View
+
+_MARGIN = 0.04  # of the longer side
+_FLATTEST, _TALLEST = 0.38, 1.45  # height over width, so that labels have room
+_MORE_ROOM = (0, 0.04, 0.08, 0.13, 0.2, 0.3)  # of a side
+_CORNERS = {
+    "lower left": (0, 0),
+    "lower right": (1, 0),
+    "upper right": (1, 1),
+    "upper left": (0, 1),
+}
+_SIDES = np.array([(0, -1, 0, 0), (0, 0, 1, 0), (-1, 0, 0, 0), (0, 0, 0, 1)])
+
+Size = tuple[float, float]  # in inches
+
+
+class Framing(NamedTuple):
+    view: View
+    size: Size
+    corners: dict[str, Size]  # what each holds, in the order asked for
+
+    def in_inches(self, xy: np.ndarray) -> np.ndarray:
+        low, high = np.array(self.view[1:3]), np.array(self.view[3:])
+        return (xy - low) / (high - low) * self.size
+
+    def from_inches(self, inches: np.ndarray) -> np.ndarray:
+        low, high = np.array(self.view[1:3]), np.array(self.view[3:])
+        return low + inches / self.size * (high - low)
+
+    def boxes(self) -> list[np.ndarray]:
+        """The lower left and upper right of what is in the corners, in inches."""
+        starts = (
+            (np.subtract(self.size, size) * _CORNERS[corner], size)
+            for corner, size in self.corners.items()
+        )
+        return [np.array([start, start + size]) for start, size in starts]
+
+
+def view_of(xy: np.ndarray, canvas: Canvas) -> View:
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    aspect = View(canvas, *low, *high).aspect
+    width, height = (high - low) * (1, aspect)
+    if not (longer := max(width, height)):
+        width = height = longer = 1000 if canvas.middle_longitude is None else 0.01
+    width, height = max(width, height / _TALLEST), max(height, width * _FLATTEST)
+    half = (np.array([width, height]) / 2 + _MARGIN * longer) / (1, aspect)
+    middle = (low + high) / 2
+    return View(canvas, *(middle - half).tolist(), *(middle + half).tolist())
+
+
+def frame(view: View, taken: np.ndarray, room: Size, wanted: list[Size]) -> Framing:
+    """Widen the view as little as it takes to free a corner for each of `wanted`."""
+    spans = np.tile(np.subtract(view[3:], view[1:3]), 2)
+    tried = []
+    for more, side in itertools.product(_MORE_ROOM, _SIDES):
+        wider = View(view.canvas, *(view[1:] + more * side * spans).tolist())
+        size = _fitted(wider, room)
+        inches = Framing(wider, size, {}).in_inches(taken)
+        for corners in itertools.permutations(_CORNERS, len(wanted)):
+            framing = Framing(wider, size, dict(zip(corners, wanted)))
+            hidden = sum(
+                ((inches > low) & (inches < high)).all(axis=1).sum()
+                for low, high in framing.boxes()
+            )
+            if not hidden:
+                return framing
+            tried.append((hidden / len(taken) + more / 10, framing))
+    return min(tried, key=lambda pair: pair[0])[1]
+
+
+def _fitted(view: View, room: Size) -> Size:
+    shape = view.aspect * (view.top - view.bottom) / (view.right - view.left)
+    width = min(room[0], room[1] / shape)
+    return width, width * shape

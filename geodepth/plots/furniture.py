@@ -1,0 +1,103 @@
+"""The scale bar, and a small globe that shows where the map is."""
+
+import math
+import textwrap
+from typing import Any
+
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.offsetbox import AnchoredOffsetbox, DrawingArea, TextArea, VPacker
+from matplotlib.patches import Circle, PathPatch
+from pyproj import CRS
+
+from geodepth.plots import world
+from geodepth.plots.canvas import Canvas, View
+from geodepth.plots.graticule import degrees
+from geodepth.plots.style import AS_TYPED, SEA, SMALL, path_of
+
+# The room that they take, in inches.
+SCALE_BAR, GLOBE = (1.3, 0.42), (1.0, 1.1)
+_LONGEST_BAR = 1.1  # inches
+_UNEVEN = 1.15  # if scales differ by more, the bar says where it holds
+_GLOBE_RADIUS = 27  # points
+_NEEDS_NO_GLOBE = 3e6  # metres; a wider map shows enough coast
+_INK = "#333333"
+_MARK: dict[str, Any] = {"facecolor": (0, 0, 0, 0.25), "edgecolor": "black", "lw": 0.9}
+
+
+class Corner(AnchoredOffsetbox):
+    def __init__(self, corner: str, *rows: Any) -> None:
+        child = VPacker(children=list(rows), align="center", sep=2)
+        super().__init__(corner, child=child, pad=0.2, borderpad=0.35, zorder=8)
+        self.patch.set(facecolor=(1, 1, 1, 0.75), linewidth=0)
+        self.set_in_layout(False)
+
+
+def _caption(text: str = "") -> TextArea:
+    return TextArea(text, textprops={"size": SMALL - 1, "color": _INK} | AS_TYPED)
+
+
+class ScaleBar(Corner):
+    """It is measured whenever it is drawn, so it stays true under new limits."""
+
+    def __init__(self, canvas: Canvas, corner: str) -> None:
+        self._canvas, self.caption, self.ruler = canvas, _caption(), DrawingArea(1, 4)
+        self._line = Line2D([], [], color=_INK, linewidth=1, solid_capstyle="butt")
+        self.ruler.add_artist(self._line)
+        super().__init__(corner, self.caption, self.ruler)
+
+    def draw(self, renderer: Any) -> None:
+        assert isinstance(self.axes, Axes)
+        view = View.of(self.axes, self._canvas)
+        if not (across := view.metres_across()) > 0:
+            return
+        inches = self.axes.bbox.width / self.axes.figure.dpi
+        metres = _round_below(across * min(_LONGEST_BAR / inches, 0.3))
+        self.ruler.width = points = 72 * inches * metres / across
+        self._line.set_data([0, 0, points, points], [4, 0, 0, 4])
+        length = f"{metres / 1000:,.0f} km" if metres >= 1000 else f"{metres:g} m"
+        self.caption.set_text(length + _where_it_holds(view))
+        super().draw(renderer)
+
+
+def _round_below(value: float) -> float:
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(
+        power * digit for digit in (1, 2, 5) if digit == 1 or power * digit <= value
+    )
+
+
+def _where_it_holds(view: View) -> str:
+    middle = view.metres_across()
+    others = (view.metres_across(x, y) for x in (0.1, 0.9) for y in (0.1, 0.9))
+    if all(1 / _UNEVEN < other / middle < _UNEVEN for other in others):
+        return ""
+    if view.canvas.middle_longitude is None:
+        return " at the centre"
+    return " at " + degrees(1, round((view.bottom + view.top) / 2))
+
+
+def wants_a_globe(view: View) -> bool:
+    return view.canvas.is_on_earth and view.metres_across() < _NEEDS_NO_GLOBE
+
+
+def globe(view: View, corner: str) -> AnchoredOffsetbox:
+    """With the name of the country, if the map is of one."""
+    [(lon, lat)], radius = view.lonlat_at(0.5, 0.5), _GLOBE_RADIUS
+    crs = CRS(f"+proj=ortho +lon_0={lon:.2f} +lat_0={lat:.2f} +R={radius}")
+    whole = View(Canvas(crs), -radius, -radius, radius, radius)
+    large = world.land()[shapely.area(world.land()) > 0.3]
+    picture = DrawingArea(2 * radius, 2 * radius, radius, radius)
+    for patch in (
+        Circle((0, 0), radius, facecolor=SEA, linewidth=0),
+        PathPatch(path_of(world.in_view(large, whole)), color="#b9b9b0", linewidth=0),
+        Circle((0, 0), radius, fill=False, edgecolor="#777777", linewidth=0.5),
+        Circle((0, 0), max(radius * view.metres_across() / 12.7e6, 1.8), **_MARK),
+    ):
+        picture.add_artist(patch)
+    name = world.country_at(view.places(12))
+    rows = [_caption(textwrap.fill(name, 15))] if name else []
+    box = Corner(corner, picture, *rows)
+    box.patch.set_visible(bool(name))
+    return box

@@ -1,0 +1,135 @@
+"""One map in the making: its axes, its tracks, and what must be added around them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+
+from geodepth.core.curves import Curves, concatenate
+from geodepth.frames.groups import Group
+from geodepth.frames.study import Study, once
+from geodepth.plots import furniture, graticule
+from geodepth.plots.backdrop import Backdrop
+from geodepth.plots.canvas import Canvas, View, canvas_for
+from geodepth.plots.extent import Sights, sights_of
+from geodepth.plots.framing import Framing, Size, frame, view_of
+from geodepth.plots.keys import ColourBar, line_key
+from geodepth.plots.names import Lead, draw_leads, group_colours, group_names
+from geodepth.plots.tiles import draw_tiles
+
+_MOST_POINTS = 20_000  # that stand for the tracks, in finding a free place
+_MOST_KEYED = 12  # names that find no room on the map go into the legend
+_SMALLEST_WITH_GLOBE = 2.5  # inches
+
+
+@once
+def all_sights(study: Study) -> list[Sights]:
+    """A route is in view however far off it lies, and so are strays near the rest."""
+    groups = study.groups if study.whole is study else study.groups + study.whole.groups
+    return [sights_of(group) for group in groups]
+
+
+class Sheet:
+    """Shows all the tracks of a study, or one of its groups."""
+
+    def __init__(self, ax: Axes, study: Study, sights: list[Sights], only: int | None):
+        self.ax, self.study, self._sights, self._only = ax, study, sights, only
+        self.canvas: Canvas = canvas_for(sights, study.frame.crs)
+        shown = study.whole.groups if only is None else [study.groups[only]]
+        self.rows = np.concatenate([group.tracks.rows for group in shown])
+        self.tracks = concatenate([self.canvas.curves(group) for group in shown])
+        self.colours = group_colours(study.groups)
+        self.names = group_names(study.groups)
+        self.has_groups = any(self.names)
+        self.keys: dict[str, Any] = {}
+        self.colour_bar: ColourBar | None = None
+        self._leads: list[tuple[int, Lead]] = []
+        corners = ax.dataLim.get_points().copy()  # of the user's own layers
+        self._others = [corners] if np.isfinite(corners).all() else []
+
+    def groups(self) -> Iterator[tuple[int, Group]]:
+        """Those that it shows, with their places in the study."""
+        places = range(len(self.study.groups)) if self._only is None else [self._only]
+        return ((at, self.study.groups[at]) for at in places)
+
+    def where(self, flags: np.ndarray) -> Curves:
+        """The tracks of those rows of the frame."""
+        return self.tracks.take(np.flatnonzero(flags[self.rows]))
+
+    def lead(
+        self, at: int, xy: np.ndarray, colour: str, width: float, ways: Any = (1,)
+    ) -> None:
+        """Have a group's name and arrows put along this line."""
+        name = self.names[at] if self._only is None else ""
+        lead = Lead(xy, colour, width, name, ways)
+        self._leads.append((self.study.groups[at].curves.size, lead))
+
+    def finish(self, room: Size, basemap: Any, is_first: bool = True) -> Framing:
+        """Set the limits, and add all that depends on them."""
+        ax, canvas = self.ax, self.canvas
+        taken = np.vstack([_points_on(sights, canvas) for sights in self._sights])
+        view = view_of(np.vstack([taken, *self._others]), canvas)
+        wanted = [furniture.SCALE_BAR] * canvas.is_on_a_globe
+        if basemap is not False and is_first and min(room) >= _SMALLEST_WITH_GLOBE:
+            wanted += [furniture.GLOBE] * furniture.wants_a_globe(view)
+        taken = taken[:: math.ceil(len(taken) / _MOST_POINTS)]
+        framing = frame(view, taken, room, wanted)
+
+        if not isinstance(basemap, bool):
+            draw_tiles(ax, framing.view, basemap)
+        self._set_limits(framing.view)
+        graticule.label_axes(ax, canvas)
+        self._furnish(framing, basemap is True)
+        if not canvas.is_own:
+            graticule.label_parallels(ax, framing.view, shapely.multipoints(taken))
+        busiest_first = sorted(self._leads, key=lambda pair: -pair[0])
+        unnamed = draw_leads(ax, [lead for _, lead in busiest_first], framing)
+        for lead in unnamed[:_MOST_KEYED]:
+            self.keys[lead.name] = line_key(lead.colour, 2)
+        if count := self._count_beyond(framing.view):
+            words = f"{count:,} tracks run" if count > 1 else "1 track runs"
+            self.keys[f"{words} off the map"] = line_key("none", 0)
+        return framing
+
+    def _set_limits(self, view: View) -> None:
+        """As limits of the data, so that layers which are added later can widen them."""
+        self.ax.dataLim.set_points(np.reshape(view[1:], (2, 2)))
+        self.ax.ignore_existing_data_limits = False
+        self.ax.margins(0)
+        self.ax.autoscale_view()
+        self.ax.set_aspect(view.aspect)
+
+    def _furnish(self, framing: Framing, has_land: bool) -> None:
+        if not self.canvas.is_on_a_globe:
+            return
+        for old in list(self.ax.artists):  # from an earlier plot on these axes
+            if isinstance(old, Backdrop | furniture.Corner):
+                old.remove()
+        scale_corner, *others = framing.corners
+        self.ax.add_artist(Backdrop(self.canvas, has_land))
+        self.ax.add_artist(furniture.ScaleBar(self.canvas, scale_corner))
+        for corner in others:
+            self.ax.add_artist(furniture.globe(framing.view, corner))
+
+    def _count_beyond(self, view: View) -> int:
+        is_out = ((self.tracks.xy < view[1:3]) | (self.tracks.xy > view[3:])).any(
+            axis=1
+        )
+        return int(np.logical_or.reduceat(is_out, self.tracks.vertex_starts[:-1]).sum())
+
+
+def _points_on(sights: Sights, canvas: Canvas) -> np.ndarray:
+    """The vertices in view, and points along the long steps between them."""
+    curves = canvas.curves(sights.group)
+    steps, xy = curves.steps(), curves.xy
+    steps = steps[sights.is_in_view[steps] & sights.is_in_view[steps + 1]]
+    ends = xy[sights.is_in_view] if sights.is_in_view.any() else xy
+    moves = xy[steps + 1] - xy[steps]
+    is_long = np.hypot(*moves.T) > math.hypot(*np.ptp(ends, axis=0)) / 40
+    shares = np.linspace(0, 1, 22)[1:-1, None, None]
+    return np.vstack(
+        [ends, (xy[steps[is_long]] + shares * moves[is_long]).reshape(-1, 2)]
+    )

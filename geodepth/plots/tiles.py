@@ -1,0 +1,91 @@
+"""A tile provider's map under a plot, in whatever CRS that is drawn in."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
+from scipy.ndimage import map_coordinates
+
+from geodepth.errors import FileError, Option, import_extra
+from geodepth.frames.crs import WGS84, degrees_on_datum, transform
+from geodepth.frames.geodesics import wrap
+from geodepth.frames.seams import prime_meridian
+from geodepth.plots.canvas import View
+from geodepth.plots.style import AS_TYPED, SMALL
+
+_PIXELS = 1400  # along the longer side
+_MOST_TILES = 6  # along it
+_MERCATOR_EDGE = 85.05
+_RADIUS = 6378137.0  # of Web Mercator
+_SECONDS = 20  # for one tile
+_PALENESS = 0.7  # so that tracks stand out
+
+
+def draw_tiles(ax: Axes, view: View, provider: Any) -> None:
+    shape = view.aspect * (view.top - view.bottom) / (view.right - view.left)
+    columns, rows = round(_PIXELS / max(shape, 1)), round(_PIXELS * min(shape, 1))
+    across, up = ((np.arange(count) + 0.5) / count for count in (columns, rows))
+    lon, lat = _in_wgs84(view, across, up[:, None]).T
+    pixels, is_shown = (
+        np.zeros((rows * columns, 4), np.uint8),
+        abs(lat) < _MERCATOR_EDGE,
+    )
+    if is_shown.any():
+        pixels[is_shown] = _colours_at(lon[is_shown], lat[is_shown], provider)
+    # Not `imshow`, which would fix the limits.
+    image = AxesImage(ax, origin="lower", alpha=_PALENESS, zorder=-11)
+    image.set_data(pixels.reshape(rows, columns, 4))
+    image.set_extent((view.left, view.right, view.bottom, view.top))
+    ax.add_image(image)
+    if credit := provider.get("attribution"):
+        look: dict[str, Any] = {"size": SMALL - 3, "va": "bottom", "ha": "right"}
+        ax.text(1, 1.004, credit[:150], transform=ax.transAxes, **look, **AS_TYPED)
+
+
+def _in_wgs84(view: View, across: np.ndarray, up: np.ndarray) -> np.ndarray:
+    """Tiles are fine enough to show a shift of datum."""
+    crs, lonlat = view.canvas.crs, view.lonlat_at(across, up)
+    own = lonlat - (prime_meridian(crs), 0)
+    return transform(own, degrees_on_datum(crs), WGS84)
+
+
+def _colours_at(lon: np.ndarray, lat: np.ndarray, provider: Any) -> np.ndarray:
+    lon = wrap(lon)
+    x, y = np.radians(lon), np.arcsinh(np.tan(np.radians(lat)))
+    is_parted = np.ptp(x) > math.pi  # by 180°, on each side of which tiles are fetched
+    sides = (
+        [side for side in (lon < 0, lon >= 0) if side.any()]
+        if is_parted
+        else [lon < 360]
+    )
+    size = max(sum(np.ptp(x[side]) for side in sides), np.ptp(y), 1e-9)
+    zoom = math.floor(math.log2(_MOST_TILES * 2 * math.pi / size))
+    zoom = int(np.clip(zoom, provider.get("min_zoom", 0), provider.get("max_zoom", 19)))
+    colours = np.empty((len(lon), 4), np.uint8)
+    for side in sides:
+        bounds = lon[side].min(), lat[side].min(), lon[side].max(), lat[side].max()
+        image, (left, right, bottom, top) = _fetch(bounds, zoom, provider)
+        row = (top - _RADIUS * y[side]) / (top - bottom) * image.shape[0]
+        column = (_RADIUS * x[side] - left) / (right - left) * image.shape[1]
+        for channel in range(4):
+            colours[side, channel] = map_coordinates(
+                image[..., channel], (row - 0.5, column - 0.5), order=1, mode="nearest"
+            )
+    return colours
+
+
+def _fetch(bounds: tuple[float, ...], zoom: int, provider: Any) -> tuple[Any, Any]:
+    contextily = import_extra("contextily", "tiles")
+    options = {"headers": {"user-agent": "geodepth"}, "timeout": _SECONDS, "ll": True}
+    try:
+        return tuple(contextily.bounds2img(*bounds, zoom, provider, **options))
+    except (OSError, ValueError) as error:  # those of requests are OSErrors
+        raise FileError(
+            f"The tiles of {provider.name} could not be fetched "
+            f"({type(error).__name__}). Check the address, any key and the network, "
+            "or leave out ",
+            Option("basemap", flag="tiles"),
+            " to get the land that comes with geodepth.",
+        ) from error

@@ -1,0 +1,166 @@
+"""The layers of the web map, as GeoJSON features that carry their own looks."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from geodepth.analyses.boxplot import central_bands
+from geodepth.analyses.median_line import median_lines
+from geodepth.analyses.outliers import outlier_flags
+from geodepth.analyses.ranking import shown_ranking
+from geodepth.core.curves import concatenate, from_line
+from geodepth.frames.colours import BLUE, GREY, VERMILION, depth_colour
+from geodepth.frames.crs import WGS84, transform
+from geodepth.frames.groups import Group
+from geodepth.frames.opening import in_routes
+from geodepth.frames.packing import unpack
+from geodepth.frames.study import Study
+from geodepth.plots.canvas import unbroken_longitudes
+from geodepth.plots.extent import sights_of
+from geodepth.plots.names import group_colours, group_names
+from geodepth.plots.style import depth_scale, line_width, traffic_width
+from geodepth.plots.web_text import inert, tooltips
+
+_MOST_VERTICES = 300_000  # that a browser still pans with ease
+_FINEST = 1e-5  # degrees, about a metre
+_PLACES = 6
+
+Feature = dict[str, Any]
+
+
+class Layer(NamedTuple):
+    features: list[Feature]
+    is_on: bool
+
+
+class WebLayers:
+    """In WGS 84, with longitudes that run on past 180°."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._routed = study, in_routes(study)
+        whole, shown = study.whole.groups, shown_ranking(study)
+        self._rows = np.concatenate([group.tracks.rows for group in whole])
+        self._depth = shown.depth[self._rows]
+        self.scale = depth_scale(self._depth)
+
+        in_view = [sights_of(group) for group in [*whole, *self._routed.groups]]
+        lonlat = np.vstack(
+            [_lonlat(s.group, s.group.curves.xy[s.is_in_view]) for s in in_view]
+        )
+        canvas = unbroken_longitudes(lonlat[:, 0], WGS84)
+        self._middle, seen = canvas.middle_longitude, canvas.from_lonlat(lonlat)
+        self.bounds = [seen.min(axis=0)[::-1].tolist(), seen.max(axis=0)[::-1].tolist()]
+        self._shapes = _thinned(self._lines(whole))
+
+        table = shown.table
+        if not study.seals().fits_the_tracks(shown.prefix, "outlying"):
+            table = table.drop(columns=shown.prefix + "outlying", errors="ignore")
+        self._tips = tooltips(table, shown.prefix)
+        self._colours = group_colours(self._routed.groups)
+        self._names = group_names(self._routed.groups)
+        self._are_several = len(self._names) > 1
+
+    def all(self, fraction: float, threshold: float | None) -> dict[str, Layer]:
+        """From the bottom up. Several groups open by route, and one by depth."""
+        study, routed = self._study, self._routed
+        flagged = study if routed.stored_prefix("outlying") is None else routed
+        is_typical = shown_ranking(study).is_typical
+        is_odd = outlier_flags(flagged, threshold)
+        by_route = len(study.groups) > 1
+        layers = {
+            "Tracks": Layer(self._tracks(), True),
+            "Corridors": Layer(self._corridors(fraction), False),
+            "Outliers": Layer(self._some(is_odd, VERMILION), False),
+            "Routes": Layer(self._routes(), by_route),
+            "Typical tracks": Layer(self._some(is_typical, "black", 4), not by_route),
+        }
+        return {name: layer for name, layer in layers.items() if layer.features}
+
+    def _tracks(self) -> list[Feature]:
+        """Each has a second look, for while the routes are shown."""
+        places = map(np.array, range(len(self._colours)))
+        route = self._routed.by_row(places, -1)[self._rows]
+        weight = max(2 * line_width(len(self._rows)), 1)
+        depth, features = self._depth, []
+        for track in np.argsort(np.nan_to_num(depth), kind="stable"):
+            is_stray = np.isnan(depth[track])
+            colour = GREY if is_stray else depth_colour(self.scale(depth[track]))
+            feature = self._track(track, colour, weight)
+            feature["properties"]["faint"] = [*self._colours, GREY][route[track]]
+            features.append(feature)
+        return features
+
+    def _some(self, flags: np.ndarray, colour: str, weight: float = 2) -> list[Feature]:
+        tracks = np.flatnonzero(flags[self._rows])
+        return [self._track(track, colour, weight) for track in tracks]
+
+    def _track(self, track: int, colour: str, weight: float) -> Feature:
+        tip = self._tips[self._rows[track]]
+        return _feature(self._shapes[track], tip, color=colour, weight=round(weight, 1))
+
+    def _routes(self) -> list[Feature]:
+        features, groups = [], self._routed.groups
+        busiest = max((group.curves.size for group in groups), default=1)
+        for at, (group, line) in enumerate(zip(groups, median_lines(self._routed))):
+            if line.is_common:
+                [shape] = self._lines([group._replace(curves=from_line(line.xy))])
+                width = 1.5 * traffic_width(group.curves.size, busiest)
+                tip = self._about(at, f"Median line of {group.curves.size:,} tracks")
+                feature = _feature(shape, tip, color=self._colours[at], weight=width)
+                feature["properties"]["name"] = inert(self._names[at])
+                features.append(feature)
+        return features
+
+    def _corridors(self, fraction: float) -> list[Feature]:
+        features, bands = [], central_bands(self._routed, fraction)
+        for at, (group, band) in enumerate(zip(self._routed.groups, bands)):
+            if not band.is_empty:
+                colour = self._colours[at] if self._are_several else BLUE
+                tip = self._about(at, f"Central {fraction:.0%}")
+                area = self._area(group, band)
+                features.append(_feature(area, tip, color=colour, weight=1.5))
+        return features
+
+    def _about(self, at: int, words: str) -> str:
+        name = self._names[at]
+        return f"<strong>{inert(name)}</strong><br>{words}" if name else words
+
+    def _lines(self, groups: list[Group]) -> np.ndarray:
+        curves = concatenate(
+            [g.curves._replace(xy=_lonlat(g, g.curves.xy)) for g in groups]
+        )
+        for part in np.split(curves.xy, curves.part_starts[1:-1]):
+            part[:, 0] = np.unwrap(part[:, 0], period=360)
+            part[:, 0] -= 360 * round((part[:, 0].mean() - self._middle) / 360)
+        return unpack(curves._replace(xy=curves.xy.round(_PLACES)))
+
+    def _area(self, group: Group, area: shapely.Geometry) -> shapely.Geometry:
+        """As one line first, so that holes get the longitudes of their shell."""
+
+        def unbroken(xy: np.ndarray) -> np.ndarray:
+            [line] = self._lines([group._replace(curves=from_line(xy))])
+            return shapely.get_coordinates(line)
+
+        return shapely.transform(area, unbroken)
+
+
+def _lonlat(group: Group, xy: np.ndarray) -> np.ndarray:
+    return transform(xy, group.plane.crs, WGS84)
+
+
+def _thinned(lines: np.ndarray) -> np.ndarray:
+    """As little as it takes, and most maps not at all. Four fixes a track may stay."""
+    budget = max(_MOST_VERTICES, 4 * shapely.get_num_geometries(lines).sum())
+    tolerance = _FINEST
+    while shapely.get_num_coordinates(lines).sum() > budget and tolerance < 1:
+        thin = shapely.simplify(lines, tolerance, preserve_topology=False)
+        lines = np.where(shapely.length(thin) > 0, thin, lines)
+        tolerance *= 2
+    return lines
+
+
+def _feature(shape: shapely.Geometry, tip: str, **style: Any) -> Feature:
+    properties = {"style": style, "tip": tip}
+    geometry = shape.__geo_interface__
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
