@@ -10,10 +10,11 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from geodepth.analyses.extent import sights_of
 from geodepth.analyses.field import box_around, point_depths
 from geodepth.analyses.shapes import shapes_frame
-from geodepth.core.curves import Curves
 from geodepth.errors import InputError, Option
+from geodepth.frames.groups import Group
 from geodepth.frames.study import Study, once
 from geodepth.options import Options, check_number
 from geodepth.parallel.runner import Runner
@@ -45,7 +46,7 @@ def _regions_by_group(
     study: Study, levels: int | tuple[float, ...]
 ) -> list[list[Region]]:
     return [
-        _regions(group.population, levels, study.options, study.runner)
+        _regions(group.reference or group, levels, study.options, study.runner)
         for group in study.groups
     ]
 
@@ -67,9 +68,11 @@ def _checked(levels: Any, options: Options) -> int | tuple[float, ...]:
 
 
 def _regions(
-    tracks: Curves, wanted: int | tuple[float, ...], options: Options, runner: Runner
+    group: Group, wanted: int | tuple[float, ...], options: Options, runner: Runner
 ) -> list[Region]:
-    box, scale = box_around(tracks), 1 if options.normalize else tracks.size
+    tracks = group.curves
+    box = box_around(tracks).focused_on(tracks.xy[sights_of(group).is_in_view])
+    scale = 1 if options.normalize else tracks.size
 
     def depths(points: np.ndarray) -> np.ndarray:
         return point_depths(points, tracks, options, runner, _BUDGET).value * scale

@@ -16,6 +16,8 @@ COARSE_TOL = 0.02
 
 # Unequal and irrational, so that no row of nodes lies along a track by symmetry.
 _MARGINS = (np.pi / 200, np.sqrt(2) / 80)
+_CRAMPED = 1 / 3  # of a side
+_INNER_STEPS, _OUTER_STEPS = 48, 8  # 64 in all, as in the first grid of `contours`
 
 
 class Box(NamedTuple):
@@ -23,14 +25,38 @@ class Box(NamedTuple):
 
     corner: np.ndarray
     sides: np.ndarray  # two vectors
+    ticks: np.ndarray | None = None  # for each side, the shares that even steps reach
 
     def at(self, fractions: np.ndarray) -> np.ndarray:
+        if self.ticks is not None:
+            even = np.linspace(0, 1, self.ticks.shape[1])
+            along = (np.interp(fractions[..., k], even, self.ticks[k]) for k in (0, 1))
+            fractions = np.stack(list(along), axis=-1)
         return self.corner + fractions @ self.sides
+
+    def focused_on(self, xy: np.ndarray) -> "Box":
+        """With most nodes round these points, if wild ones have made it far larger."""
+        shares = np.linalg.solve(self.sides.T, (xy - self.corner).T)
+        if not len(xy) or not 0 < np.ptp(shares, axis=1).min() < _CRAMPED:
+            return self
+        return self._replace(ticks=np.array([_ticks(s.min(), s.max()) for s in shares]))
 
     def nodes(self, count: int) -> np.ndarray:
         """Shape (count, count, 2); the first side runs along each row."""
         ticks = np.linspace(0, 1, count)
         return self.at(np.stack(np.meshgrid(ticks, ticks), axis=-1))
+
+
+def _ticks(low: float, high: float) -> np.ndarray:
+    """Even between the two, and in ever longer steps from there to 0 and to 1."""
+    step = (high - low) / _INNER_STEPS
+    before, after = (
+        np.geomspace(min(step, rest / _OUTER_STEPS), rest, _OUTER_STEPS)
+        for rest in (low, 1 - high)
+    )
+    return np.r_[
+        low - before[::-1], np.linspace(low, high, _INNER_STEPS + 1), high + after
+    ]
 
 
 def box_around(curves: Curves) -> Box:

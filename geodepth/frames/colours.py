@@ -5,14 +5,15 @@ import numpy as np
 # Okabe and Ito's, which suit all kinds of colour vision.
 VERMILION, BLUE = "#d55e00", "#0072b2"
 GREY = "#a8a8a8"
-# Paul Tol's muted scheme, which does too, and three darker ones. Groups are also named.
-_GROUPS = "332288 cc6677 117733 4aa8d8 882255 44aa99 999933 aa4499 c9a800 004488 664411 555555"
+# Paul Tol's muted scheme, which does too. No eye tells many more apart: hence names.
+_GROUPS = "332288 cc6677 117733 4aa8d8 882255 44aa99 999933 aa4499 c9a800"
+_MORE_GROUPS = "0066bb 8c510a 9988dd ee8866 225555"
 # Points along viridis, less its palest end, which would vanish on white.
 _DEPTHS = ("dde318", "7ad151", "2fb47c", "21918c", "2f6c8e", "414487", "440154")
 
 
 def group_colour(place: int) -> str:
-    colours = _GROUPS.split()
+    colours = f"{_GROUPS} {_MORE_GROUPS}".split()
     return "#" + colours[place % len(colours)]
 
 

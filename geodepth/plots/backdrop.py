@@ -15,9 +15,11 @@ from geodepth.plots.style import LAND, SEA, path_of
 _NARROWEST = 80e3  # metres; in a closer view, a 1:50m coast is visibly out of place
 _WHOLE_GLOBE = np.array([shapely.box(-180, -90, 180, 90)])
 
+Layers = list[tuple[np.ndarray, dict[str, Any]]]  # shapes, and their look
+
 
 class Backdrop(Artist):
-    zorder = -10
+    zorder: float = -10
 
     def __init__(self, canvas: Canvas, has_land: bool) -> None:
         super().__init__()
@@ -37,8 +39,17 @@ class Backdrop(Artist):
             patch.draw(renderer)
 
     def _patches_for(self, view: View) -> list[PathPatch]:
-        layers: list[tuple[np.ndarray, dict[str, Any]]] = []
-        if self._has_land and not view.metres_across() < _NARROWEST:
+        return [
+            PathPatch(path_of(world.in_view(shapes, view)), snap=False, **look)
+            for shapes, look in self._layers(view)
+        ]
+
+    def _shows_land(self, view: View) -> bool:
+        return self._has_land and not view.metres_across() < _NARROWEST
+
+    def _layers(self, view: View) -> Layers:
+        layers: Layers = []
+        if self._shows_land(view):
             layers += [
                 (_WHOLE_GLOBE, {"facecolor": SEA, "linewidth": 0}),
                 (world.land(), {"facecolor": LAND, "linewidth": 0}),
@@ -46,10 +57,16 @@ class Backdrop(Artist):
             ]
         if not view.canvas.is_own:
             layers.append((graticule.lines_in(view), _thin(graticule.COLOUR, 0.5)))
-        return [
-            PathPatch(path_of(world.in_view(shapes, view)), snap=False, **look)
-            for shapes, look in layers
-        ]
+        return layers
+
+
+class Coasts(Backdrop):
+    """Over areas that would hide them."""
+
+    zorder = 3.5
+
+    def _layers(self, view: View) -> Layers:
+        return [(world.outlines(), _thin("#b5b5ad", 0.45))] * self._shows_land(view)
 
 
 def _thin(colour: Any, width: float) -> dict[str, Any]:

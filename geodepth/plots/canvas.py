@@ -6,18 +6,26 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from pyproj import CRS
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 
+from geodepth.analyses.extent import Sights
 from geodepth.core.curves import Curves, concatenate
 from geodepth.errors import InputError
 from geodepth.frames.crs import degrees_on_datum, to_lonlat, transform
 from geodepth.frames.geodesics import wrap
 from geodepth.frames.groups import Group
-from geodepth.frames.plane import centred_plane, seamless_plane, summed_direction
+from geodepth.frames.plane import (
+    FALSE_ORIGIN,
+    centred_plane,
+    seamless_plane,
+    summed_direction,
+)
 from geodepth.frames.seams import footprint_of, prime_meridian
 from geodepth.frames.study import Study
-from geodepth.plots.extent import Sights
 
 _POLAR_LATITUDE = 75
+_WIDEST = 7  # radii of the globe; nearer the antipode, a conformal map swells too much
 _EARTH_RADII = (6.3e6, 6.4e6)  # metres
 
 
@@ -25,7 +33,7 @@ class Canvas(NamedTuple):
     """Drawing coordinates: the frame's own, so that other layers can go on top.
 
     Longitudes run on past 180° rather than jump. Polar and worldwide data, which
-    longitude and latitude would tear apart, are drawn in one conformal plane.
+    longitude and latitude would tear apart, are drawn in one azimuthal plane.
     """
 
     crs: CRS | None
@@ -107,6 +115,11 @@ class View(NamedTuple):
             return 1.0
         return 1 / math.cos(math.radians(min(abs(self.bottom + self.top) / 2, 85)))
 
+    @property
+    def shape(self) -> float:
+        """On paper, its height over its width."""
+        return self.aspect * (self.top - self.bottom) / (self.right - self.left)
+
     def lonlat_at(self, across: Any, up: Any) -> np.ndarray:
         """At shares of the width and of the height."""
         across, up = map(np.ravel, np.broadcast_arrays(across, up))
@@ -150,8 +163,13 @@ def canvas_for(sights: list[Sights], crs: CRS | None) -> Canvas:
             return canvas
     elif seamless := seamless_plane(crs, footprint_of(tracks, crs)):
         return Canvas(seamless.crs, is_own=seamless.is_same(crs))
-    plane = centred_plane(summed_direction(tracks, crs), degrees_on_datum(crs))
-    return Canvas(plane.crs, is_own=False)
+    geographic = degrees_on_datum(crs)
+    plane = centred_plane(summed_direction(tracks, crs), geographic)
+    xy = transform(tracks.xy, crs, plane.crs)
+    if np.hypot(*(xy - FALSE_ORIGIN).T).max() < _WIDEST * geographic.get_geod().a:
+        return Canvas(plane.crs, is_own=False)
+    even = AzimuthalEquidistantConversion(*plane.centre[::-1])
+    return Canvas(ProjectedCRS(even, geodetic_crs=geographic), is_own=False)
 
 
 def unbroken_longitudes(longitudes: np.ndarray, crs: CRS) -> Canvas:

@@ -14,7 +14,7 @@ from geodepth.plots import style
 from geodepth.plots.keys import ColourBar, line_key
 from geodepth.plots.names import group_names
 
-_MOST_NAMES = 30  # down the side
+_MOST_NAMES = 26  # down the side
 
 Keys = tuple[dict[str, Any], ColourBar | None]
 
@@ -38,6 +38,7 @@ def draw_profile(ax: Axes, study: Study, places: list[int]) -> Keys:
     is_all = counts.sum() == sum(study.groups[at].curves.size for at in places)
     which = "Tracks" if is_all else "A sample of the tracks"
     _label(ax, "Distance along the track", f"{which}, deepest first")
+    ax.tick_params(axis="y", pad=8)  # room for the markers
     if len(places) > 1:
         _name_bands(ax, group_names(study.groups), offsets(counts) + 0.5)
     keys = {"Typical track": line_key(VERMILION, 0, marker=5, markersize=8)}

@@ -55,12 +55,18 @@ def view_of(xy: np.ndarray, canvas: Canvas) -> View:
     return View(canvas, *(middle - half).tolist(), *(middle + half).tolist())
 
 
-def frame(view: View, taken: np.ndarray, room: Size, wanted: list[Size]) -> Framing:
-    """Widen the view as little as it takes to free a corner for each of `wanted`."""
+def frame(
+    view: View, taken: np.ndarray, room: Size, wanted: list[Size], fills: bool
+) -> Framing:
+    """Widen the view as little as it takes to free a corner for each of `wanted`.
+
+    With `fills` it takes the shape of the room, as panels of different places must.
+    """
     spans = np.tile(np.subtract(view[3:], view[1:3]), 2)
     tried = []
     for more, side in itertools.product(_MORE_ROOM, _SIDES):
         wider = View(view.canvas, *(view[1:] + more * side * spans).tolist())
+        wider = _filling(wider, room) if fills else wider
         size = _fitted(wider, room)
         inches = Framing(wider, size, {}).in_inches(taken)
         for corners in itertools.permutations(_CORNERS, len(wanted)):
@@ -75,7 +81,13 @@ def frame(view: View, taken: np.ndarray, room: Size, wanted: list[Size]) -> Fram
     return min(tried, key=lambda pair: pair[0])[1]
 
 
+def _filling(view: View, room: Size) -> View:
+    taller = room[1] / room[0] / view.shape
+    low, high = np.array(view[1:3]), np.array(view[3:])
+    more = (high - low) * (np.maximum((1 / taller, taller), 1) - 1) / 2
+    return View(view.canvas, *(low - more).tolist(), *(high + more).tolist())
+
+
 def _fitted(view: View, room: Size) -> Size:
-    shape = view.aspect * (view.top - view.bottom) / (view.right - view.left)
-    width = min(room[0], room[1] / shape)
-    return width, width * shape
+    width = min(room[0], room[1] / view.shape)
+    return width, width * view.shape

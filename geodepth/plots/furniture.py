@@ -4,11 +4,12 @@ import math
 import textwrap
 from typing import Any
 
+import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.offsetbox import AnchoredOffsetbox, DrawingArea, TextArea, VPacker
-from matplotlib.patches import Circle, PathPatch
+from matplotlib.patches import Circle, Patch, PathPatch, Polygon
 from pyproj import CRS
 
 from geodepth.plots import world
@@ -17,11 +18,11 @@ from geodepth.plots.graticule import degrees
 from geodepth.plots.style import AS_TYPED, SEA, SMALL, path_of
 
 # The room that they take, in inches.
-SCALE_BAR, GLOBE = (1.3, 0.42), (1.0, 1.1)
+SCALE_BAR, GLOBE = (1.3, 0.5), (1.0, 1.2)
 _LONGEST_BAR = 1.1  # inches
 _UNEVEN = 1.15  # if scales differ by more, the bar says where it holds
-_GLOBE_RADIUS = 27  # points
-_NEEDS_NO_GLOBE = 3e6  # metres; a wider map shows enough coast
+_GLOBE_RADIUS, _DOT = 27, 1.8  # points
+_NEEDS_NO_GLOBE = 4.5e6  # metres; a map this wide and tall shows enough coast
 _INK = "#333333"
 _MARK: dict[str, Any] = {"facecolor": (0, 0, 0, 0.25), "edgecolor": "black", "lw": 0.9}
 
@@ -35,7 +36,9 @@ class Corner(AnchoredOffsetbox):
 
 
 def _caption(text: str = "") -> TextArea:
-    return TextArea(text, textprops={"size": SMALL - 1, "color": _INK} | AS_TYPED)
+    return TextArea(
+        text, textprops={"size": SMALL - 1, "color": _INK, "ma": "center"} | AS_TYPED
+    )
 
 
 class ScaleBar(Corner):
@@ -74,12 +77,13 @@ def _where_it_holds(view: View) -> str:
     if all(1 / _UNEVEN < other / middle < _UNEVEN for other in others):
         return ""
     if view.canvas.middle_longitude is None:
-        return " at the centre"
+        return "\nat the centre"
     return " at " + degrees(1, round((view.bottom + view.top) / 2))
 
 
 def wants_a_globe(view: View) -> bool:
-    return view.canvas.is_on_earth and view.metres_across() < _NEEDS_NO_GLOBE
+    share = min(view.shape, 1)
+    return view.canvas.is_on_earth and share * view.metres_across() < _NEEDS_NO_GLOBE
 
 
 def globe(view: View, corner: str) -> AnchoredOffsetbox:
@@ -93,7 +97,7 @@ def globe(view: View, corner: str) -> AnchoredOffsetbox:
         Circle((0, 0), radius, facecolor=SEA, linewidth=0),
         PathPatch(path_of(world.in_view(large, whole)), color="#b9b9b0", linewidth=0),
         Circle((0, 0), radius, fill=False, edgecolor="#777777", linewidth=0.5),
-        Circle((0, 0), max(radius * view.metres_across() / 12.7e6, 1.8), **_MARK),
+        _mark(view, whole.canvas),
     ):
         picture.add_artist(patch)
     name = world.country_at(view.places(12))
@@ -101,3 +105,12 @@ def globe(view: View, corner: str) -> AnchoredOffsetbox:
     box = Corner(corner, picture, *rows)
     box.patch.set_visible(bool(name))
     return box
+
+
+def _mark(view: View, globe: Canvas) -> Patch:
+    """The edge of the map, or a dot if that would be smaller."""
+    edge = shapely.get_coordinates(shapely.segmentize(shapely.box(0, 0, 1, 1), 0.05))
+    xy = globe.from_lonlat(view.lonlat_at(*edge.T))
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    is_large = len(xy) > 2 and np.ptp(xy, axis=0).max() > 2 * _DOT
+    return Polygon(xy, **_MARK) if is_large else Circle((0, 0), _DOT, **_MARK)

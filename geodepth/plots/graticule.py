@@ -17,7 +17,7 @@ from geodepth.plots.style import AS_TYPED, SMALL, shortened
 COLOUR = (0.45, 0.5, 0.55, 0.25)
 _LON, _LAT = 0, 1
 _ROUND = np.outer(10.0 ** np.arange(-7, 1), (1, 2, 5)).ravel().tolist()
-_STEPS = np.array([*_ROUND, 10, 15, 20, 30, 60])  # degrees
+_STEPS = np.array([*_ROUND, 10, 15, 20, 30, 60, 90])  # degrees
 _MOST_LINES = 7
 _LABEL_INCHES = (0.6, 0.25)  # the room that one needs across, and up
 _ALONG_EDGE = np.linspace(0, 1, 400)
@@ -35,7 +35,7 @@ def label_axes(ax: Axes, canvas: Canvas) -> None:
         return
     ax.grid(color=COLOUR[:3], alpha=COLOUR[3], linewidth=0.5)
     for side, axis in enumerate((ax.xaxis, ax.yaxis)):
-        axis.set_major_locator(_Spaced(ax, side))
+        axis.set_major_locator(_Spaced(ax, side, canvas.middle_longitude is not None))
         if canvas.middle_longitude is None:
             axis.set_major_formatter(_PlainFigures())
             axis.set_label_text(_axis_name(canvas, side), size=SMALL, **AS_TYPED)
@@ -79,13 +79,18 @@ class _PlainFigures(Formatter):
 class _Spaced(MaxNLocator):
     """As many round figures as there is room for."""
 
-    def __init__(self, ax: Axes, side: int) -> None:
+    def __init__(self, ax: Axes, side: int, in_degrees: bool) -> None:
         super().__init__(steps=[1, 2, 5, 10])
-        self._ax, self._side = ax, side
+        self._ax, self._side, self._in_degrees = ax, side, in_degrees
 
     def __call__(self) -> Any:
         room = _inches(self._ax, self._side) / (0.8, 0.55)[self._side]
-        self.set_params(nbins=int(np.clip(room, 2, _MOST_LINES + 1)), min_n_ticks=1)
+        count = int(np.clip(room, 2, _MOST_LINES + 1))
+        low, high = sorted(self.axis.get_view_interval())  # type: ignore[union-attr]
+        if self._in_degrees:
+            step = _STEPS[_STEPS.searchsorted(min((high - low) / count, 90))]
+            return step * np.arange(low // step, high // step + 2)
+        self.set_params(nbins=count, min_n_ticks=1)
         return super().__call__()
 
 

@@ -15,13 +15,13 @@ from geodepth.analyses.median_line import median_lines, ways_of_travel
 from geodepth.analyses.ranking import shown_ranking
 from geodepth.core.curves import concatenate, from_line, owners
 from geodepth.frames.colours import BLUE, GREY, VERMILION
-from geodepth.frames.study import Study
 from geodepth.plots import style
 from geodepth.plots.keys import ColourBar, line_key
 from geodepth.plots.sheet import Sheet
 
 _MOST_TICKS = 10
 _ANY_GROUP = "#555555"  # in the legend
+_BLOTTING = 0.5  # see `style.thinning`
 _FEW_GROUPS = 4  # among more, whiskers have no outline
 
 
@@ -117,19 +117,20 @@ def draw_boxplot(
     sheet.keys["Whiskers"] = Patch(**whisker(colour))
 
     odd, others = sheet.where(found.is_outlier), sheet.where(~found.is_outlier)
-    thin = min(0.7, 0.6 * style.line_width(odd.size))
-    style.draw_tracks(ax, odd, color=(VERMILION, 0.6), linewidth=thin, zorder=4)
+    ink = style.thinning(odd, sheet.tracks)
+    over = 4 if ink > _BLOTTING else 2.8  # the corridors, or under them
+    style.draw_tracks(ax, odd, color=(VERMILION, 0.7 * ink), lw=0.8 * ink, zorder=over)
     width = 0.5 * style.line_width(sheet.tracks.size)
     style.draw_tracks(ax, others, color=(GREY, 0.7), linewidth=width)
     sheet.keys["Other tracks"] = line_key(GREY, 0.7)
-    sheet.keys[f"Outliers ({odd.size:,})"] = line_key((VERMILION, 0.6), 0.7)
+    sheet.keys[f"Outliers ({odd.size:,})"] = line_key((VERMILION, 0.7), 0.8)
     rows = set(sheet.rows.tolist())
     if stretches := [
         canvas.curves(group._replace(curves=from_line(xy)))
         for row, group, lines in found.stretches
         for xy in (lines if row in rows else ())
     ]:
-        look = {"color": VERMILION, "linewidth": 2.4 * thin, "zorder": 4}
+        look = {"color": (VERMILION, ink**0.5), "lw": 1.9 * ink, "zorder": over}
         style.draw_tracks(ax, concatenate(stretches), **look)
         sheet.keys["Where they are odd"] = line_key(VERMILION, 1.7)
 
@@ -141,6 +142,7 @@ def draw_contours(sheet: Sheet, levels: Any = DEFAULT_LEVELS) -> None:
     colours = style.DEPTH_COLOURS(np.linspace(0, 1, len(levels)))
     width = 0.5 * style.line_width(sheet.tracks.size)
     style.draw_tracks(sheet.ax, sheet.tracks, color=GREY, linewidth=width, zorder=1)
+    sheet.hides_the_land = True
     sheet.keys["Tracks"] = line_key(GREY, 0.7)
     for at, group in sheet.groups():
         for level, area in regions[at]:

@@ -8,14 +8,14 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
+from geodepth.analyses.extent import Sights
 from geodepth.frames.study import Study, once
 from geodepth.plots import charts, kinds, style
 from geodepth.plots.canvas import canvas_for
 from geodepth.plots.charts import Keys
-from geodepth.plots.extent import Sights
 from geodepth.plots.framing import Size
 from geodepth.plots.keys import add_colour_bar, add_figure_legend, add_legend
-from geodepth.plots.names import group_colours, group_names
+from geodepth.plots.names import group_colours, panel_title
 from geodepth.plots.sheet import Sheet, all_sights
 
 # In inches.
@@ -90,8 +90,7 @@ def _draw_one(
     own: dict[str, Any],
     room: Size,
 ) -> tuple[Size, Keys]:
-    if only is not None and (name := group_names(study.groups)[only]):
-        title = f"{name} ({study.groups[only].curves.size:,})"
+    if only is not None and (title := panel_title(study.groups, only)):
         colour = group_colours(study.groups)[only]
         ax.set_title(
             title, size=style.SMALL + 1, color=colour, weight="bold", **style.AS_TYPED

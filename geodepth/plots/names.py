@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 
 from geodepth.frames.colours import group_colour
@@ -36,6 +35,12 @@ def group_names(groups: list[Group]) -> list[str]:
         own = [key[:-1] for key in keys]
         keys = own if len(set(own)) == len(own) else keys
     return [shortened(" / ".join(map(str, key))) for key in keys]
+
+
+def panel_title(groups: list[Group], at: int) -> str:
+    name, group = group_names(groups)[at], groups[at]
+    name = f"Route {name}" if name == str(_route_of(group)) else name
+    return name and f"{name} (n = {group.curves.size:,})"
 
 
 def group_colours(groups: list[Group]) -> list[str]:
@@ -111,11 +116,11 @@ def _arrow_on(
     """Where the line is straight and has the page to itself, and near its middle."""
     shares = np.linspace(0.1, 0.9, _PLACES)
     tails, heads = (
-        _along(line, shares * line.length + s * way * 0.07) for s in (-1, 1)
+        _along(line, shares * line.length + s * way * 0.09) for s in (-1, 1)
     )
     points = shapely.points(heads)
     near, other = lines.query(points, "dwithin", 0.1)
-    costs = np.abs(shares - 0.5 - 0.1 * way) - 20 * np.hypot(*(heads - tails).T)
+    costs = np.abs(shares - 0.5 - 0.1 * way) - 16 * np.hypot(*(heads - tails).T)
     costs += 0.5 * np.bincount(near[other != own], minlength=_PLACES).clip(max=3)
     costs[shapely.STRtree(taken).query(points, "dwithin", _ARROW_ROOM)[0]] += 3
     return tails[costs.argmin()], heads[costs.argmin()]
@@ -129,12 +134,11 @@ def _draw_name(ax: Axes, place: np.ndarray, lead: Lead) -> None:
 
 def _draw_arrow(ax: Axes, tail: np.ndarray, head: np.ndarray, lead: Lead) -> None:
     arrow = {
-        "arrowstyle": "-|>",
-        "mutation_scale": 9 + 3 * lead.width,
+        "arrowstyle": "-|>,head_width=0.22",
+        "mutation_scale": 12 + 4 * lead.width,
         "color": lead.colour,
         "linewidth": 0,
         "shrinkA": 0,
         "shrinkB": 0,
-        "path_effects": [patheffects.withStroke(linewidth=1.2, foreground="white")],
     }
     ax.annotate("", tuple(head), tuple(tail), arrowprops=arrow, zorder=6)

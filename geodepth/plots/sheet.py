@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 
+from geodepth.analyses.extent import Sights, sights_of
 from geodepth.core.curves import Curves, concatenate
 from geodepth.frames.groups import Group
 from geodepth.frames.study import Study, once
 from geodepth.plots import furniture, graticule
-from geodepth.plots.backdrop import Backdrop
+from geodepth.plots.backdrop import Backdrop, Coasts
 from geodepth.plots.canvas import Canvas, View, canvas_for
-from geodepth.plots.extent import Sights, sights_of
 from geodepth.plots.framing import Framing, Size, frame, view_of
 from geodepth.plots.keys import ColourBar, line_key
 from geodepth.plots.names import Lead, draw_leads, group_colours, group_names
@@ -22,7 +22,7 @@ from geodepth.plots.tiles import draw_tiles
 
 _MOST_POINTS = 20_000  # that stand for the tracks, in finding a free place
 _MOST_KEYED = 12  # names that find no room on the map go into the legend
-_SMALLEST_WITH_GLOBE = 2.5  # inches
+_SMALLEST_WITH_GLOBE = 3.0  # inches
 
 
 @once
@@ -44,6 +44,7 @@ class Sheet:
         self.colours = group_colours(study.groups)
         self.names = group_names(study.groups)
         self.has_groups = any(self.names)
+        self.hides_the_land = False
         self.keys: dict[str, Any] = {}
         self.colour_bar: ColourBar | None = None
         self._leads: list[tuple[int, Lead]] = []
@@ -72,11 +73,12 @@ class Sheet:
         ax, canvas = self.ax, self.canvas
         taken = np.vstack([_points_on(sights, canvas) for sights in self._sights])
         view = view_of(np.vstack([taken, *self._others]), canvas)
+        stands_apart = self._only is not None and len(self._sights) == 1
         wanted = [furniture.SCALE_BAR] * canvas.is_on_a_globe
         if basemap is not False and is_first and min(room) >= _SMALLEST_WITH_GLOBE:
             wanted += [furniture.GLOBE] * furniture.wants_a_globe(view)
         taken = taken[:: math.ceil(len(taken) / _MOST_POINTS)]
-        framing = frame(view, taken, room, wanted)
+        framing = frame(view, taken, room, wanted, stands_apart)
 
         if not isinstance(basemap, bool):
             draw_tiles(ax, framing.view, basemap)
@@ -110,6 +112,8 @@ class Sheet:
                 old.remove()
         scale_corner, *others = framing.corners
         self.ax.add_artist(Backdrop(self.canvas, has_land))
+        if self.hides_the_land:
+            self.ax.add_artist(Coasts(self.canvas, has_land))
         self.ax.add_artist(furniture.ScaleBar(self.canvas, scale_corner))
         for corner in others:
             self.ax.add_artist(furniture.globe(framing.view, corner))

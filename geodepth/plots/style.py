@@ -19,6 +19,7 @@ LAND, SEA = "#f7f6f1", "#e3edf4"
 SMALL = 8  # points
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _MOST_VECTOR_VERTICES = 300_000
+_AMPLE_INK = 4  # diagonals of the map
 
 
 def depth_scale(depth: np.ndarray) -> Normalize:
@@ -29,6 +30,15 @@ def depth_scale(depth: np.ndarray) -> Normalize:
 
 def line_width(tracks: int) -> float:
     return float(np.clip(3.6 / max(tracks, 1) ** 0.3, 0.25, 1.4))
+
+
+def thinning(some: Curves, among: Curves) -> float:
+    """Below 1 if these lines are so long that they would blot out the others."""
+    low, high = np.quantile(among.xy, (0.02, 0.98), axis=0)
+    xy, steps = np.clip(some.xy, low, high), some.steps()
+    length = np.hypot(*(xy[steps + 1] - xy[steps]).T).sum()
+    ample = _AMPLE_INK * np.hypot(*(high - low))
+    return max(float(np.sqrt(ample / length)), 0.3) if length > ample else 1.0
 
 
 def traffic_width(tracks: int, most: int) -> float:

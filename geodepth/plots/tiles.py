@@ -24,7 +24,7 @@ _PALENESS = 0.7  # so that tracks stand out
 
 
 def draw_tiles(ax: Axes, view: View, provider: Any) -> None:
-    shape = view.aspect * (view.top - view.bottom) / (view.right - view.left)
+    shape = view.shape
     columns, rows = round(_PIXELS / max(shape, 1)), round(_PIXELS * min(shape, 1))
     across, up = ((np.arange(count) + 0.5) / count for count in (columns, rows))
     lon, lat = _in_wgs84(view, across, up[:, None]).T

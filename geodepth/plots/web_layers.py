@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from geodepth.analyses.boxplot import central_bands
+from geodepth.analyses.extent import sights_of
 from geodepth.analyses.median_line import median_lines
 from geodepth.analyses.outliers import outlier_flags
 from geodepth.analyses.ranking import shown_ranking
@@ -17,7 +18,6 @@ from geodepth.frames.opening import in_routes
 from geodepth.frames.packing import unpack
 from geodepth.frames.study import Study
 from geodepth.plots.canvas import unbroken_longitudes
-from geodepth.plots.extent import sights_of
 from geodepth.plots.names import group_colours, group_names
 from geodepth.plots.style import depth_scale, line_width, traffic_width
 from geodepth.plots.web_text import inert, tooltips
