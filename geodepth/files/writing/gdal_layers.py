@@ -21,8 +21,10 @@ from geopandas import GeoDataFrame
 from geodepth.errors import FileError
 from geodepth.files.formats.feature_ids import is_row_number
 from geodepth.files.formats.gdal_access import require_driver, stand_in
+from geodepth.files.writing.styles import write_styles
 
 _CELLS_AT_ONCE = 100_000  # coordinates and values
+_GEOPACKAGE = {"VERSION": "1.3"}  # an older QGIS warns of 1.4
 _CUT_SHORT = "it came out incomplete, as on a full disk"
 
 
@@ -83,7 +85,9 @@ def write_geopackage(frame: GeoDataFrame, path: Path, layer: str) -> None:
             "FID": _key_to_keep(frame, draft, layer) or _unused("fid", frame),
             "GEOMETRY_NAME": _unused("geom", frame),
         }
-        _write(frame, draft, "GPKG", layer=layer, layer_options=names)
+        options = {"layer_options": names, "dataset_options": _GEOPACKAGE}
+        _write(frame, draft, "GPKG", layer=layer, **options)
+        write_styles(frame, draft, layer, names["GEOMETRY_NAME"])
         _check_geopackage(draft, layer, frame)
 
 

@@ -13,13 +13,10 @@ from geopandas import GeoDataFrame
 
 from geodepth.files.formats.kml import BALLOON, is_built_in
 from geodepth.files.formats.markup import legal_text, spelled
+from geodepth.frames.colours import depth_colour
 from geodepth.frames.columns import depth_column
 from geodepth.frames.labels import track_labels
 
-# Points along viridis, reversed as in the plots: deep tracks are dark.
-_RAMP = np.array(
-    [(253, 231, 37), (94, 201, 98), (33, 145, 140), (59, 82, 139), (68, 1, 84)]
-)
 _SHADES = 32
 _TYPES = {"b": "bool", "i": "int", "u": "int", "f": "double"}
 
@@ -97,11 +94,8 @@ def _shades(frame: GeoDataFrame) -> list[str]:
 def _add_styles(document: Element) -> None:
     styles = {"plain": ("999999", 2.0)}
     for shade, share in enumerate(np.linspace(0, 1, _SHADES)):
-        stops = np.linspace(0, 1, len(_RAMP))
-        blue_first = [
-            round(np.interp(share, stops, channel)) for channel in _RAMP.T[::-1]
-        ]
-        styles[f"depth{shade}"] = bytes(blue_first).hex(), 1.5 + 2 * share
+        blue_first = bytes.fromhex(depth_colour(share)[1:])[::-1]
+        styles[f"depth{shade}"] = blue_first.hex(), 1.5 + 2 * share
     for name, (colour, width) in styles.items():
         style = SubElement(document, "Style", id=name)
         line = SubElement(style, "LineStyle")
@@ -153,7 +147,10 @@ def _add_shape(parent: Element, shape: shapely.Geometry) -> None:
         _add_coordinates(SubElement(parent, "Point"), shape)
     else:
         line = SubElement(parent, "LineString")
-        _add_text(line, "tessellate", "1")
+        if shape.has_z and shapely.get_coordinates(shape, include_z=True)[:, 2].any():
+            _add_text(line, "altitudeMode", "absolute")
+        else:  # heights that are all 0 stand for none, and would lie under the ground
+            _add_text(line, "tessellate", "1")
         _add_coordinates(line, shape)
 
 
