@@ -38,7 +38,7 @@ def sights_of(group: Group) -> Sights:
     if fixes is not group.curves:  # but a great circle bulges beyond its ends
         low, high = _with_bulges(group.curves, low, high)
     xy = group.curves.xy
-    return Sights(group, ((xy >= low) & (xy <= high)).all(axis=1))
+    return Sights(group, np.all((xy >= low) & (xy <= high), axis=1))
 
 
 def _with_bulges(
@@ -63,6 +63,9 @@ def _tame_box(curves: Curves) -> tuple[np.ndarray, np.ndarray]:
     spared = math.ceil(_WILD_TRACKS * count) * (count > 2)
     low, high = np.sort(trimmed[0], 0)[spared], np.sort(trimmed[1], 0)[-1 - spared]
     reach = _FENCE * max(_FEW / count, 1) * (high - low).max() or np.inf
+    beyond = np.maximum(low - trimmed[0], trimmed[1] - high).max(axis=1)
+    if count > 2 * spared:  # many that go far, each its own way, are not wild
+        reach = max(reach, (1 + _FENCE) * np.sort(beyond)[-1 - 2 * spared])
     lows, highs = map(np.vstack, zip(whole, trimmed))
     is_tame = ((lows >= low - reach) & (highs <= high + reach)).all(axis=1)
     return np.vstack([low, *lows[is_tame]]).min(0), np.vstack(

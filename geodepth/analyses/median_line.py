@@ -53,7 +53,7 @@ def median_lines(study: Study) -> list[MedianLine]:
 
 @once
 def ways_of_travel(study: Study) -> list[tuple[int, ...]]:
-    """Whether a good share of each group runs along its line (1), and against it (-1)."""
+    """The ways that a good share of each group runs: along its line (1), or -1."""
     from geodepth.core.nearness.following import distances_to  # loads numba
     from geodepth.core.nearness.sketches import even_sample, sketches_of
 

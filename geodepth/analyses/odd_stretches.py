@@ -33,7 +33,7 @@ def odd_stretches(study: Study, flags: np.ndarray, threshold: float) -> list[Str
             row, odd = group.tracks.rows[track], oddness(study)
             norm, one = (
                 norms_of(study)[at][odd.norm[row]],
-                group.curves.take(track[None]),
+                group.curves.take(np.array([track])),
             )
             parts = _probed_parts(one)
             if REASONS[odd.reason[row]] == "looping":

@@ -68,7 +68,7 @@ def save_picture(
             web_map.save(draft)
         return
     drawn = {"line": "depth", "labels": "routes"}.get(kind, kind)
-    own = {name: given.get(name) for name in KINDS[drawn]}
+    own: dict[str, Any] = {name: given.get(name) for name in KINDS[drawn]}
     look = _tiles(given, True), given.get("panels", False)
     axes = plot(study, drawn, None, *look, with_lines=kind == "line", **own)
     _save(np.ravel(axes)[0].figure, path)

@@ -79,7 +79,7 @@ class Canvas(NamedTuple):
         own = xy
         if self.middle_longitude is None:
             own = transform(xy, self.crs, degrees_on_datum(self.crs))
-        lonlat = own + (prime_meridian(self.crs), 0)
+        lonlat = np.add(own, (prime_meridian(self.crs), 0))
         lonlat[~(np.abs(lonlat[:, 1]) <= 90)] = np.nan
         leeway = 1e-6 * np.abs(xy).max(initial=1)
         lonlat[~(np.abs(self.from_lonlat(lonlat) - xy) <= leeway).all(axis=1)] = np.nan
@@ -168,7 +168,8 @@ def canvas_for(sights: list[Sights], crs: CRS | None) -> Canvas:
     xy = transform(tracks.xy, crs, plane.crs)
     if np.hypot(*(xy - FALSE_ORIGIN).T).max() < _WIDEST * geographic.get_geod().a:
         return Canvas(plane.crs, is_own=False)
-    even = AzimuthalEquidistantConversion(*plane.centre[::-1])
+    lon, lat = plane.centre or (0, 0)
+    even = AzimuthalEquidistantConversion(lat, lon)
     return Canvas(ProjectedCRS(even, geodetic_crs=geographic), is_own=False)
 
 

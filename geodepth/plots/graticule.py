@@ -104,11 +104,11 @@ class _Crossings(Locator):
     def __call__(self) -> list[float]:
         view, side = View.of(self._ax, self._canvas), self._side
         room = _LABEL_INCHES[side] / _inches(self._ax, side)
-        start, size = view[1 + side], view[3 + side] - view[1 + side]
+        start, end = ((view.left, view.right), (view.bottom, view.top))[side]
         self._labels, last = {}, -np.inf
         for share, label in _edge_labels(view, side):
             if share - last > room:
-                self._labels[start + share * size], last = label, share
+                self._labels[start + share * (end - start)], last = label, share
         return list(self._labels)
 
     def label(self, place: float, _: Any = None) -> str:
@@ -165,7 +165,8 @@ def label_parallels(ax: Axes, view: View, taken: shapely.Geometry) -> None:
     lats = [y for y in _values(view, _LAT) if degrees(_LAT, y) not in named]
     if not lats:
         return
-    lons = np.linspace(*_ranges(view)[_LON], 37)
+    west, east = _ranges(view)[_LON]
+    lons = np.linspace(west, east, 37)
     xy = view.canvas.from_lonlat(np.array([(x, y) for x in lons for y in lats]))
     margin = 0.04 * (view.right - view.left)
     is_inside = shapely.contains_xy(view.box.buffer(-margin), *xy.T)

@@ -59,7 +59,10 @@ def draw_routes(sheet: Sheet, fraction: float | None = None) -> None:
     ax, study, canvas = sheet.ax, sheet.study, sheet.canvas
     strays = sheet.where(study.by_row((np.array(0) for _ in study.groups), 1) == 1)
     style.draw_tracks(ax, strays, color=GREY, linewidth=0.45, zorder=1.5)
-    faint = {"linewidth": 0.6 * style.line_width(sheet.tracks.size), "alpha": 0.35}
+    faint: dict[str, Any] = {
+        "linewidth": 0.6 * style.line_width(sheet.tracks.size),
+        "alpha": 0.35,
+    }
     traffic = [group.curves.size for group in study.groups]
     for at, group in sheet.groups():
         colour, width = (
@@ -71,7 +74,10 @@ def draw_routes(sheet: Sheet, fraction: float | None = None) -> None:
             style.draw_area(ax, band, facecolor=(colour, 0.2), linewidth=0)
         style.draw_tracks(ax, canvas.curves(group), color=colour, **faint)
         xy = canvas.place(group, median_lines(study)[at].xy)
-        look = {"path_effects": style.halo(width), "solid_capstyle": "round"}
+        look: dict[str, Any] = {
+            "path_effects": style.halo(width),
+            "solid_capstyle": "round",
+        }
         ax.plot(*xy.T, color=colour, linewidth=width, zorder=5, **look)
         sheet.lead(at, xy, colour, width, ways_of_travel(study)[at])
 
@@ -130,7 +136,11 @@ def draw_boxplot(
         for row, group, lines in found.stretches
         for xy in (lines if row in rows else ())
     ]:
-        look = {"color": (VERMILION, ink**0.5), "lw": 1.9 * ink, "zorder": over}
+        look: dict[str, Any] = {
+            "color": (VERMILION, ink**0.5),
+            "lw": 1.9 * ink,
+            "zorder": over,
+        }
         style.draw_tracks(ax, concatenate(stretches), **look)
         sheet.keys["Where they are odd"] = line_key(VERMILION, 1.7)
 
@@ -149,7 +159,7 @@ def draw_contours(sheet: Sheet, levels: Any = DEFAULT_LEVELS) -> None:
             place = levels.index(level)
             look = {"facecolor": colours[place], "zorder": 2 + place / len(levels)}
             style.draw_area(sheet.ax, sheet.canvas.shape(group, area), lw=0, **look)
-        longest = sheet.study.spans()[at].argmax()
+        longest = int(sheet.study.spans()[at].argmax())
         xy = sheet.canvas.place(group, group.curves.between(longest, longest + 1).xy)
         sheet.lead(at, xy, sheet.colours[at], 0, ())
     if levels:

@@ -15,7 +15,7 @@ from geodepth.plots.style import AS_TYPED, SMALL, shortened
 
 _LETTER, _PADDING, _HEIGHT = 0.072, 0.11, 0.2  # inches
 _PLACES = 40  # tried along a line
-_ARROW_ROOM = 0.25  # inches
+_ARROW_ROOM = 0.33  # inches
 
 
 class Lead(NamedTuple):
@@ -50,8 +50,9 @@ def group_colours(groups: list[Group]) -> list[str]:
 
 def _route_of(group: Group) -> int | None:
     name, value = next(reversed(group.key.items()), ("", None))
-    is_route = str(name).endswith(ROUTE_NO) and isinstance(value, int | np.integer)
-    return int(value) if is_route else None
+    if str(name).endswith(ROUTE_NO) and isinstance(value, int | np.integer):
+        return int(value)
+    return None
 
 
 def draw_leads(ax: Axes, leads: list[Lead], framing: Framing) -> list[Lead]:
@@ -76,10 +77,10 @@ def draw_leads(ax: Axes, leads: list[Lead], framing: Framing) -> list[Lead]:
             taken.append(box := boxes[costs.argmin()])
             _draw_name(ax, framing.from_inches(np.array(box.centroid.coords[0])), lead)
     for at, (lead, line) in enumerate(zip(leads, lines)):
-        for way in lead.ways if line.length > 1.5 * _ARROW_ROOM else ():
+        for way in lead.ways if line.length > _ARROW_ROOM else ():
             tail, head = _arrow_on(line, way, at, tree, [*taken, page.exterior])
             taken.append(shapely.Point(head))
-            _draw_arrow(ax, *framing.from_inches(np.array([tail, head])), lead)
+            _draw_arrow(ax, framing.from_inches(tail), framing.from_inches(head), lead)
     return unnamed
 
 
@@ -129,7 +130,7 @@ def _arrow_on(
 def _draw_name(ax: Axes, place: np.ndarray, lead: Lead) -> None:
     box = {"boxstyle": "round,pad=0.22", "fc": "white", "ec": lead.colour, "lw": 1.1}
     look: dict[str, Any] = {"ha": "center", "va": "center", "size": SMALL, "bbox": box}
-    ax.text(*place, s=lead.name, zorder=7, clip_on=True, **look, **AS_TYPED)
+    ax.text(place[0], place[1], lead.name, zorder=7, clip_on=True, **look, **AS_TYPED)
 
 
 def _draw_arrow(ax: Axes, tail: np.ndarray, head: np.ndarray, lead: Lead) -> None:

@@ -35,7 +35,9 @@ def all_sights(study: Study) -> list[Sights]:
 class Sheet:
     """Shows all the tracks of a study, or one of its groups."""
 
-    def __init__(self, ax: Axes, study: Study, sights: list[Sights], only: int | None):
+    def __init__(
+        self, ax: Axes, study: Study, sights: list[Sights], only: int | None
+    ) -> None:
         self.ax, self.study, self._sights, self._only = ax, study, sights, only
         self.canvas: Canvas = canvas_for(sights, study.frame.crs)
         shown = study.whole.groups if only is None else [study.groups[only]]
@@ -97,7 +99,7 @@ class Sheet:
         return framing
 
     def _set_limits(self, view: View) -> None:
-        """As limits of the data, so that layers which are added later can widen them."""
+        """As limits of the data, so that later layers can widen them."""
         self.ax.dataLim.set_points(np.reshape(view[1:], (2, 2)))
         self.ax.ignore_existing_data_limits = False
         self.ax.margins(0)

@@ -83,7 +83,7 @@ class WebLayers:
         route = self._routed.by_row(places, -1)[self._rows]
         weight = max(2 * line_width(len(self._rows)), 1)
         depth, features = self._depth, []
-        for track in np.argsort(np.nan_to_num(depth), kind="stable"):
+        for track in np.argsort(np.nan_to_num(depth), kind="stable").tolist():
             is_stray = np.isnan(depth[track])
             colour = GREY if is_stray else depth_colour(self.scale(depth[track]))
             feature = self._track(track, colour, weight)
@@ -92,7 +92,7 @@ class WebLayers:
         return features
 
     def _some(self, flags: np.ndarray, colour: str, weight: float = 2) -> list[Feature]:
-        tracks = np.flatnonzero(flags[self._rows])
+        tracks = np.flatnonzero(flags[self._rows]).tolist()
         return [self._track(track, colour, weight) for track in tracks]
 
     def _track(self, track: int, colour: str, weight: float) -> Feature:

@@ -53,21 +53,23 @@ _SCRIPT = """
   }
   for (const line of layers.Routes?.getLayers() ?? []) {
     const {name} = line.feature.properties, points = line.getLatLngs();
-    const ends = [points[0], points.at(-1)], middle = layers.Routes.getBounds().getCenter();
-    const outer = ends.sort((a, b) => b.distanceTo(middle) - a.distanceTo(middle))[0];
-    const label = L.tooltip({direction: "center", className: "geodepth-name", permanent: true});
-    label.setLatLng(outer).setContent(name);
+    const away = point => point.distanceTo(layers.Routes.getBounds().getCenter());
+    const [outer] = [points[0], points.at(-1)].sort((a, b) => away(b) - away(a));
+    const label = L.tooltip({direction: "center", className: "geodepth-name"});
+    label.setLatLng(outer).setContent(name).options.permanent = true;
     if (name) line.on({add: () => label.addTo(map), remove: () => label.remove()});
     if (name && isOn("Routes")) label.addTo(map);
   }
   map.on("overlayadd overlayremove", refresh);
   refresh();
   {% if this.tiles %}
-  const isServed = /^https?:/.test(window.origin);
-  (isServed ? {{ this.tiles[0].get_name() }} : {{ this.tiles[1].get_name() }}).addTo(map);
+  const [served, saved] = [{{ this.tiles|join(", ") }}];
+  (/^https?:/.test(window.origin) ? served : saved).addTo(map);
   {% endif %}
 })({{ this._parent.get_name() }}, {
-  {% for name, layer in this.layers.items() %}"{{ name }}": {{ layer.get_name() }},{% endfor %}
+  {% for name, layer in this.layers.items() %}
+  "{{ name }}": {{ layer.get_name() }},
+  {% endfor %}
 });
 {% endmacro %}
 """
@@ -118,11 +120,11 @@ def explore(study: Study, tiles: Any, wishes: Wishes) -> Any:
     return web_map
 
 
-def _add_tiles(folium: Any, web_map: Any, tiles: Any) -> list[Any]:
-    """Returns two layers if the page must choose between them when it opens."""
+def _add_tiles(folium: Any, web_map: Any, tiles: Any) -> list[str]:
+    """Names two layers if the page must choose between them when it opens."""
     if isinstance(tiles, str) and tiles.lower() == DEFAULT_TILES.lower():
         return [
-            folium.TileLayer(name, show=False, control=False).add_to(web_map)
+            folium.TileLayer(name, show=False, control=False).add_to(web_map).get_name()
             for name in (tiles, _WITHOUT_REFERER)
         ]
     if isinstance(tiles, folium.TileLayer):

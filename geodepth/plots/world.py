@@ -64,7 +64,9 @@ def in_view(shapes: np.ndarray, view: View) -> np.ndarray:
 def _cells_in(view: View) -> np.ndarray:
     """The west, south, east and north of each."""
     around = np.array([(x, y) for x in (-1, 0, 1) for y in (-1, 0, 1)])
-    near = np.unique((view.places() + (180, 90)) // _CELL, axis=0)[:, None] + around
+    near = (
+        np.unique(np.add(view.places(), (180, 90)) // _CELL, axis=0)[:, None] + around
+    )
     near = near.reshape(-1, 2) * _CELL
     near[:, 0] %= 360
     corners = np.unique(near[(near[:, 1] >= 0) & (near[:, 1] < 180)], axis=0) - (

@@ -3,6 +3,7 @@
 import io
 import shlex
 import sys
+from pathlib import Path
 
 import geopandas
 import pytest
@@ -11,6 +12,7 @@ import shapely
 import geodepth
 from geodepth.cli import commands, main
 from tests.files.clean_table import fleet
+from tests.plots.tile_server import tile_server
 from tests.shapes import (
     FIVE_PARALLEL,
     ROOT,
@@ -247,3 +249,16 @@ def test_every_command_says_how_it_read(tmp_path, capsys):
         "Read        36 fixes; id track_id; time time; position lon + lat",
         "Left out    rows without a position (1)",
     ]
+
+
+def test_tiles_go_under_a_page_and_a_picture(mixed, capsys):
+    with tile_server() as server:
+        tiles = ["--tiles", server.url + "/{z}/{x}/{y}.png"]
+        assert main(["outliers", mixed, "--plot", "a.html", *tiles]) == 0
+        assert main(["routes", mixed, "--plot", "a.png", "--panels", *tiles]) == 0
+    assert server.seen
+    assert server.url in Path("a.html").read_text("utf-8")
+    assert main(["rank", mixed, "--plot", "b.html", "--tiles", "none"]) == 0
+    assert "tileLayer" not in Path("b.html").read_text("utf-8")
+    assert main(["rank", mixed, "--plot", "c.html", "--tiles", "Nowhere"]) == 1
+    assert "--tiles names no tile provider" in capsys.readouterr().err

@@ -219,13 +219,12 @@ def test_storms_appended_to_flagged_ones(hurricanes):
     flagged = hurricanes[:100].curvedepth.rank().curvedepth.outliers()
     together = pd.concat([flagged, hurricanes[100:]])
     assert drawn(together.curvedepth.rank()) == drawn(hurricanes)
-    [layer] = (
-        child
+    counts = {
+        child.layer_name: len(child.data["features"])
         for child in together.curvedepth.explore()._children.values()
         if hasattr(child, "data")
-    )
-    weights = [f["properties"]["style"]["weight"] for f in layer.data["features"]]
-    assert (len(weights), weights.count(5)) == (135, 1)
+    }
+    assert (counts["Tracks"], counts["Typical tracks"]) == (135, 1)
 
 
 def test_a_map_of_depths_marks_the_typical_track_of_those_at_hand(flights):

@@ -81,3 +81,45 @@ def test_wrong_requests_leave_no_figure():
 def test_columns_from_other_groups_are_not_reused(flights):
     ax = flights.curvedepth.rank().curvedepth.plot(by="route")
     assert len(ax.collections[-1].get_segments()) == flights.route.nunique()
+
+
+def test_a_boxplot_marks_only_the_odd_stretch():
+    lines = [[(x, 10 * y) for x in range(0, 2001, 100)] for y in range(21)]
+    lines[10] = [(x, 700 if x == 1000 else y) for x, y in lines[10]]
+    ax = frame(lines).curvedepth.plot("boxplot")
+    [stretch] = ax.collections[-1].get_segments()
+    assert 900 <= stretch[:, 0].min() < 1000 < stretch[:, 0].max() <= 1100
+    assert stretch[:, 1].max() == 700
+    whiskers, corridor = (patch.get_path() for patch in ax.patches)
+    across = [(500, y) for y in (100, 190, 260)]
+    assert corridor.contains_points(across).tolist() == [True, False, False]
+    assert whiskers.contains_points(across).tolist() == [True, True, False]
+
+
+def two_ways():
+    east = [[(0, y), (1000, y)] for y in range(0, 50, 10)]
+    west = [[(1000, y), (0, y)] for y in range(500, 530, 10)]
+    return frame(east + west, way=["$a$"] * 5 + ["_b"] * 3)
+
+
+@pytest.mark.parametrize("kind", ["depth", "boxplot", "routes"])
+def test_groups_have_names_colours_and_arrows(kind):
+    ax = two_ways().curvedepth.plot(kind, by="way")
+    names = [text for text in ax.texts if text.get_text()]
+    assert [(t.get_text(), t.get_parse_math()) for t in names] == [
+        ("$a$", False),
+        ("_b", False),
+    ]
+    arrows = [text for text in ax.texts if not text.get_text()]
+    assert [np.sign(a.xy[0] - a.xyann[0]) for a in arrows] == [1, -1]
+    assert len({a.arrowprops["color"] for a in arrows}) == 2
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "routes"])
+def test_a_panel_for_each_group(kind):
+    axes = two_ways().curvedepth.plot(kind, by="way", panels=True)
+    axes[0].figure.canvas.draw()
+    assert [ax.get_title() for ax in axes] == ["$a$ (n = 5)", "_b (n = 3)"]
+    assert not axes[0].bbox.overlaps(axes[1].bbox)
+    with pytest.raises(GeoDepthError, match="2 groups, and ax holds 1"):
+        two_ways().curvedepth.plot(kind, by="way", panels=True, ax=axes[0])

@@ -39,7 +39,8 @@ def write_tracks(
     """Write a frame in the format that the suffix names.
 
     An existing file is replaced only once the new one is whole and on the disk. A
-    GeoPackage keeps its other layers and styles, and gets styles for QGIS. Formats that cannot name a CRS get WGS 84.
+    GeoPackage keeps its other layers and styles, and gets styles for QGIS. Formats
+    that cannot name a CRS get WGS 84.
 
     Parameters
     ----------

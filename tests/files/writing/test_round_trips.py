@@ -71,7 +71,7 @@ def test_text_is_no_formula_and_no_markup(ranked, tmp_path):
     shades = [colours[placemark.findtext("{*}styleUrl")] for placemark in placemarks]
     assert (shades[ranked.depth.idxmax()], shades[ranked.depth.idxmin()]) == (
         "ff540144",
-        "ff25e7fd",
+        "ff18e3dd",
     )
 
 
