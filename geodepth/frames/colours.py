@@ -1,5 +1,7 @@
 """The colours that pictures and files share."""
 
+import functools
+
 import numpy as np
 
 # Okabe and Ito's, which suit all kinds of colour vision.
@@ -19,6 +21,11 @@ def group_colour(place: int) -> str:
 
 def depth_colour(share: float) -> str:
     """From light at 0 to dark at 1."""
+    return _shade(round(255 * share))
+
+
+@functools.cache
+def _shade(step: int) -> str:
     channels = np.array([list(bytes.fromhex(stop)) for stop in _DEPTHS]).T
-    stops = np.linspace(0, 1, len(_DEPTHS))
-    return "#" + bytes(round(np.interp(share, stops, c)) for c in channels).hex()
+    stops = np.linspace(0, 255, len(_DEPTHS))
+    return "#" + bytes(round(np.interp(step, stops, c)) for c in channels).hex()
