@@ -302,7 +302,8 @@ class CurveDepthAccessor:
         -------
         GeoDataFrame
             A line per group, with `n_tracks` (those it was fitted to) and `spread`
-            (their median distance from it, in the plane's units).
+            (their median distance from it, in the plane's units). With `z_scale`, its
+            Z is their median height.
 
         Examples
         --------
@@ -337,7 +338,8 @@ class CurveDepthAccessor:
         -------
         GeoDataFrame
             A copy with the score `outlying` (1 is usual), the flag `is_outlier`, and
-            for those flagged `odd_for`: "place", "detour" or "looping".
+            for those flagged `odd_for`: "place", "detour", "looping" or, with
+            `z_scale`, "height".
 
         Examples
         --------
@@ -453,15 +455,16 @@ class CurveDepthAccessor:
 
         Parameters
         ----------
-        kind : {"depth", "boxplot", "routes", "contours", "profile"}
+        kind : {"depth", "boxplot", "routes", "contours", "profile", "height"}
             Tracks coloured by depth; the typical track, corridor, whiskers and
             outliers; each route or group, with its median line; contours of point
-            depth; or depth along the tracks.
+            depth; depth along the tracks; or height along the route, for which
+            `z_scale` is "auto" by default.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, in a new figure. With `panels`, one for each.
         fraction, threshold : float, optional
-            For "boxplot", as for `central_region` and `outliers`. With a `fraction`,
-            "routes" draws corridors too.
+            For "boxplot" and "height", as for `central_region` and `outliers`. With a
+            `fraction`, "routes" draws corridors too.
         levels : int or list of float, optional
             For "contours", as for that method, whose default `tol` also applies.
         basemap : bool, str or xyzservices.TileProvider
@@ -488,6 +491,8 @@ class CurveDepthAccessor:
         """
         if kind == "contours":
             options.setdefault("tol", COARSE_TOL)
+        if kind == "height" and options.get("z_scale") is None:
+            options["z_scale"] = "auto"
         if kind == "routes" and options.get("by") is None:
             options["by"] = "auto"
         own = {"fraction": fraction, "threshold": threshold, "levels": levels}

@@ -58,6 +58,9 @@ class Options:
         Show a bar; by default, after 2 s in a terminal or notebook.
     executor : distributed.Client or concurrent.futures.Executor, optional
         Run the work there instead of on local threads.
+    z_scale : float or "auto", optional
+        Sample depth in space, with the tracks' Z, in metres, multiplied by this.
+        "auto" makes their spreads across the route equal, upwards and sideways.
     """
 
     reference: Any = None
@@ -76,6 +79,7 @@ class Options:
     workers: int | None = None
     progress: bool | None = None
     executor: Any = None
+    z_scale: float | str | None = None
 
     @property
     def asks_for_depths(self) -> bool:
@@ -118,6 +122,23 @@ class Options:
                 f"not {self.executor!r}.",
             )
         self._check_combinations()
+        if self.z_scale is not None:
+            self._check_space()
+
+    def _check_space(self) -> None:
+        if isinstance(self.z_scale, str):
+            check_choice("z_scale", self.z_scale, ["auto"])
+        else:
+            check_number("z_scale", self.z_scale, above=0, at_most=1e12)
+        planar = {"method": "exact", "engine": "python", "measure": "frechet"}
+        for name, value in planar.items():
+            if getattr(self, name) == value:
+                raise InputError(
+                    Option(name, value),
+                    " is planar, and depth in space is sampled. Drop it, or ",
+                    Option("z_scale"),
+                    ".",
+                )
 
     def _check_combinations(self) -> None:
         if self.samples is not None and self.method != "rays":

@@ -9,6 +9,7 @@ from geodepth.core.depths import compute_depths, rescale
 from geodepth.core.methods import Size, choose_methods
 from geodepth.errors import InputError
 from geodepth.frames.arrays import pack_curves, pack_reference
+from geodepth.frames.space import stretched, z_factor
 from geodepth.options import Options
 from geodepth.parallel.runner import Runner
 from geodepth.signatures import ArrayOptions, shows_options
@@ -18,13 +19,14 @@ from geodepth.signatures import ArrayOptions, shows_options
 def curve_depth(
     curves: Any, reference: Any = None, **options: Unpack[ArrayOptions]
 ) -> np.ndarray:
-    """Curve stabbing depth of planar curves.
+    """Curve stabbing depth of curves in the plane, or in space.
 
     Parameters
     ----------
     curves : sequence of arrays or shapely geometries
-        Each curve is a geometry or an array of shape (vertices, 2). One vertex is a
-        point. Coordinates are used as they are, so they must not be degrees.
+        Each curve is a geometry or an array of shape (vertices, 2), or with
+        `z_scale` (vertices, 3). One vertex is a point. Coordinates are used as they
+        are, so they must not be degrees.
     reference : sequence of arrays or shapely geometries, optional
         Score against these instead of `curves` themselves.
     **options
@@ -45,10 +47,17 @@ def curve_depth(
     array([0.25, 0.  ])
     """
     checked = Options(reference=reference, **options)
-    queries, rows, count = pack_curves(curves, "curves")
-    others = pack_reference(reference)
+    scale = checked.z_scale
+    queries, rows, count = pack_curves(curves, "curves", scale is not None)
+    others = pack_reference(reference, scale is not None)
     values = np.full(count, np.nan)
     if queries.size:
+        if scale is not None:
+            factor = z_factor(scale, others or queries)
+            queries, others = (
+                stretched(queries, factor),
+                others and stretched(others, factor),
+            )
         with Runner(checked) as runner:
             [depths] = compute_depths([(queries, others)], checked, runner)
         values[rows] = rescale(depths, (others or queries).size, checked).value

@@ -42,6 +42,7 @@ class _Computing(_Running, total=False):
 
 class ArrayOptions(_Computing, total=False):
     measure: Literal["stabbing", "frechet"]
+    z_scale: float | Literal["auto"] | None
     leave_one_out: bool
 
 

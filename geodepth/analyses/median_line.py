@@ -11,6 +11,8 @@ from geodepth.analyses.shapes import shapes_frame
 from geodepth.core.curves import from_line
 from geodepth.core.ranking import Ranked
 from geodepth.errors import Option, warn
+from geodepth.frames.groups import z_scales
+from geodepth.frames.space import noted
 from geodepth.frames.study import Study, once
 from geodepth.options import EITHER_WAY
 
@@ -26,13 +28,13 @@ _GOOD_SHARE = 0.25
 class MedianLine(NamedTuple):
     xy: np.ndarray
     spread: float
-    voters: int
+    tracks: np.ndarray  # that it was fitted to
     is_common: bool
 
 
 def median_line(study: Study) -> GeoDataFrame:
     found = []
-    for group, line in zip(study.groups, median_lines(study)):
+    for at, (group, line) in enumerate(zip(study.groups, median_lines(study))):
         if not line.is_common:
             warn(
                 f"The tracks{group.in_words()} follow no common route, so their "
@@ -40,9 +42,20 @@ def median_line(study: Study) -> GeoDataFrame:
                 Option("by", "auto"),
                 ", or describe a home range with contours().",
             )
-        values = {"n_tracks": line.voters, "spread": line.spread}
-        found.append((group, shapely.LineString(line.xy), values))
-    return shapes_frame(study, found, ["n_tracks", "spread"])
+        values = {"n_tracks": len(line.tracks), "spread": line.spread}
+        found.append((group, shapely.LineString(_vertices(study, at)), values))
+    return noted(
+        shapes_frame(study, found, ["n_tracks", "spread"]), z_scales(study.groups)
+    )
+
+
+def _vertices(study: Study, at: int) -> np.ndarray:
+    line, space = median_lines(study)[at], study.groups[at].space
+    if space is None:
+        return line.xy
+    from geodepth.analyses.heights import with_heights  # loads numba
+
+    return with_heights(line.xy, space.take(line.tracks), study.runner)
 
 
 @once
@@ -82,13 +95,14 @@ def _fit(study: Study, at: int) -> MedianLine:
         order = order[np.isin(route[order], lanes_of(centres[0], centres))]
     first = _first_line(ranked, order, study.options.min_span)
     order = order[ranked.span[order] >= _SHORTEST_VOTER * ranked.span[first]]
-    voters = ranked.curves.take(order[:: math.ceil(len(order) / _MOST_VOTERS)])
+    order = order[:: math.ceil(len(order) / _MOST_VOTERS)]
+    voters = ranked.curves.take(order)
     line = consensus(voters, ranked.curves.between(first, first + 1).xy, study.runner)
     is_common = is_a_route or (
         line.wandering <= _AIMLESS
         and _is_followed(line.xy, study.sketches()[at], line.spread)
     )
-    return MedianLine(line.xy, line.spread, voters.size, is_common)
+    return MedianLine(line.xy, line.spread, order, is_common)
 
 
 def _first_line(ranked: Ranked, order: np.ndarray, min_span: float) -> int:

@@ -8,6 +8,7 @@ from scipy.ndimage import label
 
 from geodepth.analyses.oddness import REASONS, Norm, norms_of, oddness
 from geodepth.core.curves import Curves, from_points
+from geodepth.core.nearness.climbs import climbs_along
 from geodepth.core.nearness.straying import straying
 from geodepth.core.nearness.turning import tightest_stretch, turning_of
 from geodepth.frames.groups import Group
@@ -38,6 +39,11 @@ def odd_stretches(study: Study, flags: np.ndarray, threshold: float) -> list[Str
             parts = _probed_parts(one)
             if REASONS[odd.reason[row]] == "looping":
                 marks = _loops(one, parts, norm)
+            elif REASONS[odd.reason[row]] == "height" and norm.heights and group.space:
+                space = group.space.take(np.array([track]))
+                climbs = climbs_along(norm.heights.route, space, study.runner)
+                parts = [*climbs.xy]
+                marks = _beyond(norm.heights.offsets(climbs)[0], threshold)
             else:
                 others = norm.central[(norm.central != track) | bool(group.reference)]
                 central = group.population.take(others if len(others) else norm.central)
@@ -67,7 +73,10 @@ def _strayed(
     parts: list[np.ndarray], central: Curves, limit: float, runner: Runner
 ) -> np.ndarray:
     points = from_points(np.vstack(parts))
-    distances = straying(points, central, np.full(points.size, -1), runner)
+    return _beyond(straying(points, central, np.full(points.size, -1), runner), limit)
+
+
+def _beyond(distances: np.ndarray, limit: float) -> np.ndarray:
     limit = min(limit, _NEARLY_WORST * distances.max())
     run, _ = label(distances >= _FLANKS * limit)
     return np.isin(run, run[distances >= limit])

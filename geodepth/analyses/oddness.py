@@ -2,11 +2,12 @@
 
 Depth alone cannot tell: a brief detour hardly lowers a mean, and depth is as low at
 the edge of a bundle as far outside it. So depth only picks a route's central tracks.
-Against a route, a track's score is the greater of
+Against a route, a track's score is the greatest of
 
     straying   its worst distance from those, over that of the route's median track
     turning    how much more it turns than they do, scaled so that the most that is
                usual is the default threshold
+    height     in space: its worst offset from the usual height, over the median track's
 
 and it keeps its least score over the routes near it.
 
@@ -22,8 +23,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geodepth.analyses.bundles import bundles_of
+from geodepth.analyses.heights import UsualHeights, usual_heights
 from geodepth.analyses.straying import strayings
 from geodepth.core.curves import Curves, from_points
+from geodepth.core.nearness.climbs import climbs_along
 from geodepth.core.nearness.following import distances_to
 from geodepth.core.nearness.neighbours import build_index, fellow_distances
 from geodepth.core.nearness.sketches import even_sample, sizes_of
@@ -33,13 +36,14 @@ from geodepth.frames.study import Study, once
 from geodepth.options import DEFAULT_THRESHOLD
 from geodepth.parallel.runner import Runner, slices
 
-REASONS = ("place", "detour", "looping")
+REASONS = ("place", "detour", "looping", "height")
 _WIGGLE = 0.01  # of a route's span; smaller ones are no turns
 _LEAST_TURN = 1.5 * math.pi  # a lap is 2π, less what the wiggles hide
 _SECOND_LOOK, _OTHER_ROUTES = 2.0, 3  # above this score, a few more are tried
 _OUT_AND_BACK = 2.1 * math.pi  # no simple detour turns more
 _FELLOWS, _MOST_INDEXED = 10, 2000
 _ALONE = 3.0
+_LEADERS = 5
 _LEAST_GAP = 1e-3  # of the size; for when most tracks are copies
 _TRACKS_PER_CHUNK = 2000
 
@@ -59,6 +63,7 @@ class Norm(NamedTuple):
     wiggle: float
     turn: float
     excess_turn: float  # the most that is usual
+    heights: UsualHeights | None
 
 
 @once
@@ -102,9 +107,14 @@ class _Judge:
         turns = turning_of(wiggle, self._known.curves.take(some)).angle
         low, turn, high = np.quantile(turns, [0.25, 0.5, 0.75])
         excess = max(_LEAST_TURN, turn / 2, high - turn + 3 * (high - low))
-        return Norm(
-            members, members[usual.central], usual.distance, wiggle, turn, excess
-        )
+        central, heights = members[usual.central], None
+        if self._known.space is not None:
+            reach = DEFAULT_THRESHOLD * usual.distance
+            route = _plainest(self._known.curves.take(central[:_LEADERS]), wiggle)
+            heights = usual_heights(
+                route, self._known.space.take(some), reach, self._runner
+            )
+        return Norm(members, central, usual.distance, wiggle, turn, excess, heights)
 
     def against(self, norms: list[Norm]) -> Oddness:
         count = self._group.curves.size
@@ -160,7 +170,18 @@ class _Judge:
             )
             is_away = np.median(typical, axis=1) >= distances[some] / 2
             reason[some[is_away]] = REASONS.index("place")
-        return Oddness(np.maximum(strays, turns), reason, np.zeros_like(reason))
+        score = np.maximum(strays, turns)
+        if norm.heights is not None and self._group.space is not None:
+            climbs = climbs_along(
+                norm.heights.route, self._group.space.take(tracks), self._runner
+            )
+            off = norm.heights.offsets(climbs).max(axis=1)
+            # A hold or a detour is at an odd height too, but that is not the cause.
+            reason[(off > score) & (score <= DEFAULT_THRESHOLD)] = REASONS.index(
+                "height"
+            )
+            score = np.maximum(score, off)
+        return Oddness(score, reason, np.zeros_like(reason))
 
     def _routes_near(self, norms: list[Norm]) -> np.ndarray:
         """A few for each track: its own, and those whose deepest track it follows."""
@@ -185,6 +206,12 @@ class _Judge:
         """Those of the tracks that set what is usual, and of those to score."""
         studies = self._study.population(), self._study
         return studies[0].sketches()[self._at], studies[1].sketches()[self._at]
+
+
+def _plainest(tracks: Curves, wiggle: float) -> np.ndarray:
+    """The one that turns least, since a hold would be no part of the route."""
+    track = int(turning_of(wiggle, tracks).angle.argmin())
+    return tracks.between(track, track + 1).xy
 
 
 def _turning(curves: Curves, wiggle: float, runner: Runner) -> Turning:

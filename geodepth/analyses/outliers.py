@@ -7,7 +7,9 @@ from geopandas import GeoDataFrame
 from geodepth.analyses.bundles import bundles_of
 from geodepth.errors import Option, warn
 from geodepth.frames.columns import as_frame, numbers_of
+from geodepth.frames.groups import z_scales
 from geodepth.frames.seals import claim_columns, marked, note_on, was_sealed
+from geodepth.frames.space import noted
 from geodepth.frames.study import Study
 from geodepth.options import DEFAULT_THRESHOLD, check_number
 
@@ -31,6 +33,7 @@ def outliers(
     study.seals().stamp(
         result, "outlying", bundles_of(study.population()).study.is_exact()
     )
+    result = noted(result, z_scales(study.groups)) if study.options.z_scale else result
     return marked(marked(result, [reasons]), [flags], note=float(threshold))
 
 

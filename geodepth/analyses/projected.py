@@ -14,7 +14,7 @@ def projected(study: Study) -> Frame:
         return frame.copy()
     geometries = np.full(len(frame), None, dtype=object)
     for group in groups:
-        geometries[group.tracks.rows] = unpack(group.curves)
+        geometries[group.tracks.rows] = unpack(group.space or group.curves)
     planes = {group.plane.crs for group in groups}
     crs = planes.pop() if len(planes) == 1 else None
     planar = GeoSeries(geometries, frame.index, crs, name=frame.geometry.name)

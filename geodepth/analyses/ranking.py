@@ -17,6 +17,8 @@ from geodepth.frames.columns import (
     numbers_of,
     with_columns,
 )
+from geodepth.frames.groups import z_scales
+from geodepth.frames.space import noted
 from geodepth.frames.study import Study, once
 
 
@@ -25,7 +27,8 @@ def depth(study: Study) -> pd.Series:
         rescale(depths, group.population.size, study.options).value
         for group, depths in zip(study.groups, study.depths())
     )
-    return pd.Series(values, study.frame.index, name=study.options.prefix + "depth")
+    depths = pd.Series(values, study.frame.index, name=study.options.prefix + "depth")
+    return noted(depths, z_scales(study.groups))
 
 
 def rank(study: Study) -> GeoDataFrame:
@@ -48,7 +51,8 @@ def column(study: Study, name: str) -> np.ndarray:
 
 
 def _with_ranking(study: Study, prefix: str) -> GeoDataFrame:
-    return with_columns(study.frame, [column(study, name) for name in COLUMNS], prefix)
+    columns = [column(study, name) for name in COLUMNS]
+    return noted(with_columns(study.frame, columns, prefix), z_scales(study.groups))
 
 
 @once

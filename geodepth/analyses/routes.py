@@ -46,3 +46,8 @@ def classify(study: Study, label: Any, directed: bool) -> GeoDataFrame:
     return with_classes(
         study.frame, predicted, confidence, labels, study.options.prefix
     )
+
+
+def count_strays(study: Study) -> int:
+    whole, routed = (sum(g.curves.size for g in s.groups) for s in (study.whole, study))
+    return whole - routed

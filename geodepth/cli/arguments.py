@@ -11,7 +11,19 @@ from geodepth.files.split_options import CUT_OPTIONS, SPLITS
 from geodepth.options import DEFAULT_THRESHOLD, ENGINES, MEASURES, METHODS
 from geodepth.plots.figure import KINDS
 
-READING = ("id", "time", "x", "y", "crs", "layer", "dayfirst", "encoding", *CUT_OPTIONS)
+READING = (
+    "id",
+    "time",
+    "x",
+    "y",
+    "crs",
+    "layer",
+    "dayfirst",
+    "encoding",
+    "z",
+    "z_unit",
+    *CUT_OPTIONS,
+)
 DEPTH = (
     "reference",
     "by",
@@ -24,6 +36,7 @@ DEPTH = (
     "prefix",
     "min_span",
     "tol",
+    "z_scale",
     "samples",
     "seed",
     "workers",
@@ -143,6 +156,8 @@ def _add_reading(add: Callable[..., Any]) -> None:
     )
     add("--x", metavar="COLUMN", help="longitude or easting")
     add("--y", metavar="COLUMN", help="latitude or northing")
+    add("--z", metavar="COLUMN", help="keep heights: their column, or 'auto'")
+    add("--z-unit", metavar="UNIT", help="of the heights: m, ft, km or fl")
     add("--crs", help="of the input, such as EPSG:32633, or 'planar'")
     add("--layer", help="the layer or sheet")
     add(
@@ -216,6 +231,7 @@ def _add_depth(add: Callable[..., Any], command: str) -> None:
     add("--samples", type=int, help="ray pairs per track, with --method rays")
     add("--seed", type=int, help="(default: 0)")
     if command != "contours":
+        _add_z_scale(add)
         add("--measure", choices=MEASURES, help="(default: stabbing)")
         add(
             "--min-span",
@@ -241,6 +257,22 @@ def _add_depth(add: Callable[..., Any], command: str) -> None:
             default=None,
             help="score each against the others",
         )
+
+
+def _add_z_scale(add: Callable[..., Any]) -> None:
+    add(
+        "--z-scale",
+        type=_z_scale,
+        metavar="FACTOR",
+        help="work in space, with heights multiplied by this; or 'auto'",
+    )
+
+
+def _z_scale(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a number, or 'auto'") from None
 
 
 def _levels(text: str) -> int | list[float]:

@@ -19,6 +19,7 @@ from geodepth.files.reading import read_tracks, read_with
 from geodepth.files.split_options import CUT_OPTIONS, Cuts
 from geodepth.files.whole_lines import WholeLinesError
 from geodepth.files.writing import LAYERED, check_output, write_layers, write_tracks
+from geodepth.frames.groups import z_scales
 from geodepth.frames.opening import open_study
 from geodepth.options import Options, RouteOptions
 
@@ -58,6 +59,8 @@ def run(arguments: Namespace) -> None:
         )
     if command == "contours":
         options.setdefault("tol", COARSE_TOL)
+    if kind == "height":
+        options.setdefault("z_scale", "auto")
     if kind == "routes" and wanted is None:
         options.setdefault("by", ["auto"])
     own, look = given(arguments, OWN), given(arguments, LOOK)
@@ -65,7 +68,8 @@ def run(arguments: Namespace) -> None:
         result = COMMANDS[command](study, own)
         study.runner.end_progress()
         written = _write(result, output, shown) if output else []
-        report.show([f"Tracks      {len(tracks):,}", *result.lines])
+        scales = report.z_scales(z_scales(study.groups))
+        report.show([f"Tracks      {len(tracks):,}", *scales, *result.lines])
         report.show(["", *reading_report.in_brief(tracks), *hints(tracks, reading)])
         if arguments.plot:
             if kind == "contours" and "tol" not in options:

@@ -44,14 +44,14 @@ def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
     prefix = options.get("prefix", "")
 
     with _connect(arguments.scheduler):
-        ranked, planes, methods, count, by = rank(tracks, Options(**options))
+        ranked, planes, methods, count, by, scales = rank(tracks, Options(**options))
         notable = ranked.map_partitions(
             _notable, by, prefix, meta=ranked._meta
         ).compute()
         if arguments.output:
             _write_folder(ranked, arguments.output)
     lines = report.ranking(notable, planes, methods, by, prefix)
-    report.show([f"Tracks      {count:,}", *lines])
+    report.show([f"Tracks      {count:,}", *report.z_scales(scales), *lines])
     report.show(f"Wrote {path}" for path in [arguments.output] if path)
 
 

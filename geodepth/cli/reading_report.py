@@ -22,6 +22,7 @@ def in_brief(tracks: GeoDataFrame) -> Iterator[str]:
     roles = [f"{role} {_names(first[role])}" for role in _ROLES if first.get(role)]
     more = [f"and {len(others)} more tables (see `geodepth inspect`)"] * bool(others)
     yield f"Read        {'; '.join([_amount(first), *roles, *more])}"
+    yield from _heights(first)
     yield from _split(first)
     losses = [f"{cause} ({count:,})" for cause, count in account["dropped"].items()]
     if skipped := len(account["skipped"]):
@@ -41,6 +42,7 @@ def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
             yield f"Id          {_names(table['id']) or 'none: each file is a track'}"
             yield f"Time        {_names(table['time']) or 'none: rows are in order'}"
             yield f"Position    {_names(table.get('position', ['geometry']))}"
+        yield from _heights(table)
         yield f"CRS         {(table['crs'] or 'none')[:70]}"
         yield from _split(table)
         homes = table.get("split", {}).get("home", {})
@@ -59,6 +61,12 @@ def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
             index=False, max_rows=_ROWS_SHOWN, max_cols=8, max_colwidth=40
         )
         yield from text.splitlines()
+
+
+def _heights(table: dict[str, Any]) -> Iterator[str]:
+    if counts := table.get("heights"):
+        source = "Z" if table["z"] == "auto" else table["z"]
+        yield f"Height      {source}; blanks interpolated: {counts['blank']:,}"
 
 
 def _split(table: dict[str, Any]) -> Iterator[str]:
@@ -86,7 +94,11 @@ def _names(columns: list[Any]) -> str:
 
 def _flags(table: dict[str, Any], given: dict[str, Any]) -> str:
     """Those that would read the table in this way without a guess."""
-    names = ("id", "time", "x", "y", "dayfirst") if table["rows_are"] != "lines" else ()
+    names = (
+        ("id", "time", "x", "y", "z", "dayfirst")
+        if table["rows_are"] != "lines"
+        else ()
+    )
     options = given | {name: table[name] for name in names if name in table}
     if "x" in options and table["crs"]:
         options.setdefault("crs", table["crs"])

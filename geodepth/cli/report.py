@@ -11,6 +11,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.median_line import MedianLine
+from geodepth.analyses.routes import count_strays
 from geodepth.frames.crs import degrees_on_datum, transform
 from geodepth.frames.labels import track_labels
 from geodepth.frames.plane import Plane
@@ -28,6 +29,15 @@ def show(lines: Iterable[str], stream: Any = None) -> None:
     for line in lines:
         text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def z_scales(scales: dict[Key, float]) -> Iterator[str]:
+    """Nothing for depth in the plane."""
+    if len(values := set(scales.values())) == 1:
+        yield f"Z scale     {values.pop():g}"
+    elif values:
+        for at, (key, scale) in enumerate(list(scales.items())[:_MOST_GROUPS]):
+            yield f"{'' if at else 'Z scale':<12}{scale:<7g} {' / '.join(map(str, key))}"
 
 
 def ranking(
@@ -117,12 +127,7 @@ def mixture(count: int, is_grouped: bool) -> Iterator[str]:
 
 def strays(study: Study) -> Iterator[str]:
     yield ""
-    yield f"Strays      {_count_strays(study):,}, on no route and so without a depth"
-
-
-def _count_strays(study: Study) -> int:
-    whole, routed = (sum(g.curves.size for g in s.groups) for s in (study.whole, study))
-    return whole - routed
+    yield f"Strays      {count_strays(study):,}, on no route and so without a depth"
 
 
 def routes(table: GeoDataFrame, study: Study, lines: list[MedianLine]) -> Iterator[str]:
@@ -146,7 +151,7 @@ def routes(table: GeoDataFrame, study: Study, lines: list[MedianLine]) -> Iterat
     if rows:
         yield from pd.DataFrame(rows).to_string(index=False).splitlines()
     odd = is_outlier.sum() - sum(row["outliers"] for row in rows)
-    yield f"Strays      {_count_strays(study):,}, of which outliers: {odd:,}"
+    yield f"Strays      {count_strays(study):,}, of which outliers: {odd:,}"
 
 
 def _length(xy: np.ndarray, plane: Plane) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from geodepth.core.curves import ON_TRACK, Curves, owners
 from geodepth.core.jit import entry, inlined, kernel
-from geodepth.core.view import View, locate, squared_distance_to_chord
+from geodepth.core.view import View, cross, locate, squared_distance_to_chord
 
 STACK_DEPTH = 128  # ample for any tree that fits in memory
 MARGIN = 2 * ON_TRACK  # covers the rounding of every test against a capsule
@@ -73,6 +73,21 @@ def radius_of(chains: Chains, first: int, last: int) -> float:
     return MARGIN + (chains.radius[(first + last) >> 1] if last - first > 1 else 0.0)
 
 
+@inlined
+def _squared_offset(xy: np.ndarray, first: int, last: int, vertex: int) -> float:
+    """Of a vertex from a chord."""
+    ax, ay = xy[first, 0] - xy[vertex, 0], xy[first, 1] - xy[vertex, 1]
+    bx, by = xy[last, 0] - xy[vertex, 0], xy[last, 1] - xy[vertex, 1]
+    if xy.shape[1] > 2:  # into the plane through the three, with a on its first axis
+        az, bz = xy[first, 2] - xy[vertex, 2], xy[last, 2] - xy[vertex, 2]
+        i, j, k = cross(ay, az, by, bz), cross(az, ax, bz, bx), cross(ax, ay, bx, by)
+        dot, size = ax * bx + ay * by + az * bz, math.sqrt(ax * ax + ay * ay + az * az)
+        if not size:
+            return 0.0
+        ax, ay, bx, by = size, 0.0, dot / size, math.sqrt(i * i + j * j + k * k) / size
+    return squared_distance_to_chord(ax, ay, bx, by)
+
+
 @entry
 def _measure_radii(chains: Chains, stack: np.ndarray) -> None:
     xy = chains.xy
@@ -85,11 +100,7 @@ def _measure_radii(chains: Chains, stack: np.ndarray) -> None:
                 continue
             farthest = 0.0
             for vertex in range(first + 1, last):
-                x, y = xy[vertex, 0], xy[vertex, 1]
-                distance = squared_distance_to_chord(
-                    xy[first, 0] - x, xy[first, 1] - y, xy[last, 0] - x, xy[last, 1] - y
-                )
-                farthest = max(farthest, distance)
+                farthest = max(farthest, _squared_offset(xy, first, last, vertex))
             chains.radius[(first + last) >> 1] = math.sqrt(farthest)
             top = push_halves(stack, top, first, last)
 

@@ -1,5 +1,6 @@
 """Tracks packed into three flat arrays."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ class Segments(NamedTuple):
 class Curves(NamedTuple):
     """Tracks made of parts made of vertices. No track or part is empty."""
 
-    xy: np.ndarray  # (vertices, 2)
+    xy: np.ndarray  # (vertices, 2); for depth in space, with heights as a third column
     part_starts: np.ndarray  # part p is xy[part_starts[p] : part_starts[p + 1]]
     track_starts: np.ndarray  # the same, from tracks into parts
 
@@ -32,6 +33,10 @@ class Curves(NamedTuple):
     def size(self) -> int:
         """The number of tracks."""
         return len(self.track_starts) - 1
+
+    @property
+    def is_in_space(self) -> bool:
+        return bool(self.xy.shape[1] == 3)
 
     @property
     def vertex_starts(self) -> np.ndarray:
@@ -69,8 +74,7 @@ class Curves(NamedTuple):
 
     def corners(self) -> np.ndarray:
         """The lower left and upper right of the bounding box."""
-        x, y = self.xy.T
-        return np.array([[x.min(), y.min()], [x.max(), y.max()]])
+        return np.array([(axis.min(), axis.max()) for axis in self.xy.T]).T
 
     def steps(self) -> np.ndarray:
         """The vertices that another follows in the same part."""
@@ -88,7 +92,7 @@ class Curves(NamedTuple):
         start = np.sort(np.concatenate([start, points]))
         track = track_of[start]
         end = start + moves[track]
-        length = np.hypot(*(self.xy[end] - self.xy[start]).T)
+        length = functools.reduce(np.hypot, (self.xy[end] - self.xy[start]).T)
         weight = np.where(moves[track], length, 1.0)
         weight /= np.bincount(track, weight)[track]
         return Segments(start, end, track, length, weight)

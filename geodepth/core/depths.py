@@ -118,8 +118,9 @@ def depths_by_method(
         from geodepth.core.sampling.lines import estimate_by_lines
 
         exact = ExactDepths(queries, reference, options, runner)
+        shortcut = None if queries.is_in_space else exact.if_cheaper
         value, error = estimate_by_lines(
-            queries, reference, tol, options.seed, runner, exact.if_cheaper
+            queries, reference, tol, options.seed, runner, shortcut
         )
     floor = 1 / others.size if reference is None and method == "sample" else 0
     return Depths(np.clip(value, floor, 1), error, method)
@@ -137,6 +138,7 @@ def settle_contenders(
     queries, reference = job
     if (
         depths.method == "exact"
+        or queries.is_in_space
         or max(queries.size, (reference or queries).size) > MOST_TRACKS_SETTLED
     ):
         return depths

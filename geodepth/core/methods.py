@@ -51,7 +51,7 @@ def job_sizes(
     queries: Curves, reference: Curves | None, options: Options
 ) -> tuple[Size, Size]:
     """Crossings are counted only where the choice of a method may turn on them."""
-    may_be_exact = options.method in ("auto", "exact")
+    may_be_exact = options.method in ("auto", "exact") and options.z_scale is None
     size = counted_size(queries, reference) if may_be_exact else Size.of(queries)
     return size, size if reference is None else Size.of(reference)
 
@@ -95,21 +95,21 @@ def choose_methods(
     jobs: list[tuple[Size, Size]], options: Options, budget: float = AUTO_BUDGET
 ) -> list[str]:
     """A method for each pair of queries and reference. Warns of hours of work."""
-    if (
-        options.method in ("sample", "rays")
-        and options.samples is None
-        and options.tol < LEAST_TOL
-    ):
+    in_space = options.z_scale is not None
+    must_sample = in_space or options.method in ("sample", "rays")
+    if must_sample and options.samples is None and options.tol < LEAST_TOL:
         raise InputError(
             Option("tol", options.tol),
-            f" is out of reach of sampling, which stops at {LEAST_TOL:g}. Use ",
-            Option("method", "exact"),
+            f" is out of reach of sampling, which stops at {LEAST_TOL:g}. ",
+            *(["Raise it"] if in_space else ["Use ", Option("method", "exact")]),
             ".",
         )
     costs = [_seconds(queries, reference, options) for queries, reference in jobs]
     # Crossings count twice, since they are known from a sample only.
     tangles = _PER_CROSSING * sum(queries.crossings for queries, _ in jobs)
-    if options.method != "auto" or not _may_sample(options):
+    if options.method == "auto" and in_space:
+        methods = ["sample"] * len(jobs)
+    elif options.method != "auto" or not _may_sample(options):
         methods = ["exact" if options.method == "auto" else options.method] * len(jobs)
     elif sum(cost["exact"] for cost in costs) + tangles <= budget:
         methods = ["exact"] * len(jobs)

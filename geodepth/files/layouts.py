@@ -1,5 +1,6 @@
 """Read the tables that have one layout as one, so that a track may span files."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from geodepth.files.parts import Part
 from geodepth.files.read_options import NoTracksError, Settings
 from geodepth.files.report import Report
 from geodepth.files.whole_lines import finish_lines, holds_tracks
+
+_Z_IN_METRES = re.compile(r"\.(km[lz]|gpx|(geo)?json[ls]?)(\.\w+)?$", re.IGNORECASE)
 
 
 def parts_of(sources: list[Source], settings: Settings) -> list[Part]:
@@ -100,6 +103,10 @@ def _part_of(sources: list[Source], name_files: bool, settings: Settings) -> Par
     files = np.repeat(
         np.arange(len(tables), dtype=np.min_scalar_type(-len(tables))),
         [len(table) for table in tables],
+    )
+    # Our own tracks, which have `n_fixes`, keep the metres that they were given.
+    settings.has_z_in_metres = "n_fixes" in tables[0] or all(
+        map(_Z_IN_METRES.search, names)
     )
     with blaming(title(names)):
         if holds_tracks(tables[0]):

@@ -11,8 +11,15 @@ from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.files.report import Report
 from geodepth.files.split_options import Cuts
 from geodepth.frames.crs import looks_like_degrees, parse_crs
+from geodepth.options import check_choice
 
 PLANAR = "planar"
+Z_UNITS = {  # in metres
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+    **dict.fromkeys(("fl", "flightlevel"), 30.48),
+    "km": 1000.0,
+}
 NOT_TRACKS = "It holds no lines and no points. Polygons open with geopandas.read_file."
 OTHER_FORMATS = (
     "For a format that geodepth does not read, load the fixes into a pandas table and "
@@ -37,6 +44,9 @@ class Settings:
     layer: str | None = None
     encoding: str | None = None
     cuts: Cuts = field(default_factory=Cuts)
+    z: Any = None
+    z_unit: str | None = None
+    has_z_in_metres: bool = True  # by its format, if a geometry has a Z
     keeps_timelines: bool = False  # in the report, for a picture
     report: Report = field(default_factory=Report)
 
@@ -46,6 +56,15 @@ class Settings:
             raise InputError("Give ", Option("x"), " and ", Option("y"), " together.")
         if self.crs is not None and not self.is_planar:
             self.crs = parse_crs(self.crs, Option("crs"))
+        if isinstance(self.z, bool | list | tuple):
+            raise InputTypeError(
+                Option("z"), f" must be a column or 'auto', not {self.z!r}."
+            )
+        if self.z_unit is not None:
+            self.z_unit = str(self.z_unit).lower()
+            check_choice("z_unit", self.z_unit, Z_UNITS)
+            if self.z is None:
+                raise InputError(Option("z_unit"), " goes with ", Option("z"), ".")
         if not isinstance(self.layer, str | None):
             raise InputTypeError(
                 Option("layer"), f" must be one name, not {self.layer!r}."

@@ -42,6 +42,8 @@ def read_tracks(
     home: Any = None,
     min_length: float | None = None,
     despike: bool = False,
+    z: Any = None,
+    z_unit: str | None = None,
     progress: bool | None = None,
 ) -> GeoDataFrame:
     """Read lines or fixes, and give one row per track.
@@ -88,6 +90,12 @@ def read_tracks(
         Drop tracks or journeys that are shorter, in metres.
     despike : bool, default False
         Drop wild fixes: spikes, and short stretches beyond an impossible jump.
+        With `z`, wild heights are replaced too.
+    z : label or "auto", optional
+        Keep heights, as Z in metres: from this column, or from where the file has
+        them. Blanks are interpolated.
+    z_unit : {"m", "ft", "km", "fl"}, optional
+        Their unit, if neither the column's name nor the format tells.
     progress : bool, optional
         Show that it is at work; by default, after 2 s in a terminal or notebook.
 
@@ -109,7 +117,9 @@ def read_tracks(
     """
     cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
     return read_with(
-        path, Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts), progress
+        path,
+        Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts, z, z_unit),
+        progress,
     )
 
 

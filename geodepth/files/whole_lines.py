@@ -11,6 +11,7 @@ from geopandas.array import from_shapely
 from geodepth.core.journeys.records import lengths
 from geodepth.files.fixes.cell_values import id_codes, is_text, ordinary_text
 from geodepth.files.fixes.ground import along_ground, ground_points
+from geodepth.files.fixes.heights import lines_with_heights
 from geodepth.files.fixes.names import named
 from geodepth.files.fixes.positions import are_degrees_sound
 from geodepth.files.fixes.track_columns import constant_columns, track_codes
@@ -68,6 +69,8 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             settings.report.remark(
                 f"Rows with no geometry that can be read: {missing:,}."
             )
+    if settings.z is not None:
+        table = lines_with_heights(table, settings)
     if ids:
         table = _merged(table, ids)
     if settings.cuts.min_length:

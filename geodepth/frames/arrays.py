@@ -8,9 +8,12 @@ import shapely
 from geodepth.core.curves import Curves
 from geodepth.errors import InputError, InputTypeError, warn
 from geodepth.frames.packing import pack, rows_have
+from geodepth.frames.space import heights_of, in_space
 
 
-def pack_curves(curves: Any, name: str) -> tuple[Curves, np.ndarray, int]:
+def pack_curves(
+    curves: Any, name: str, with_z: bool = False
+) -> tuple[Curves, np.ndarray, int]:
     """The curves that are present, their positions, and how many were given."""
     if getattr(getattr(curves, "crs", None), "is_geographic", False):
         raise InputError(
@@ -19,16 +22,18 @@ def pack_curves(curves: Any, name: str) -> tuple[Curves, np.ndarray, int]:
         )
     geometries = _geometries(getattr(curves, "geometry", curves), name)
     packed, rows = pack(geometries, np.arange(len(geometries)))
+    if with_z:
+        packed = in_space(packed, heights_of(geometries, packed, rows), None)
     if len(rows) < len(geometries):
         missing = np.delete(np.arange(len(geometries)), rows)
         warn(f"{rows_have(missing)} no coordinates in {name}, and so no depth.")
     return packed, rows, len(geometries)
 
 
-def pack_reference(reference: Any) -> Curves | None:
+def pack_reference(reference: Any, with_z: bool = False) -> Curves | None:
     if reference is None:
         return None
-    packed, _, _ = pack_curves(reference, "reference")
+    packed, _, _ = pack_curves(reference, "reference", with_z)
     if not packed.size:
         raise InputError("reference holds no curves. Give at least one.")
     return packed
@@ -63,5 +68,5 @@ def _geometry(curve: Any, name: str) -> shapely.Geometry | None:
         )
     with np.errstate(invalid="ignore"):  # packing names the rows that hold NaN
         return (
-            shapely.linestrings(xy[:, :2]) if len(xy) > 1 else shapely.points(xy[0, :2])
+            shapely.linestrings(xy[:, :3]) if len(xy) > 1 else shapely.points(xy[0, :3])
         )

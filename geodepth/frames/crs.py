@@ -3,9 +3,11 @@
 import dataclasses
 import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import shapely
 from pyproj import CRS, Transformer
 from pyproj.crs import GeographicCRS
 from pyproj.exceptions import CRSError, ProjError
@@ -44,6 +46,18 @@ def looks_like_degrees(xy: np.ndarray) -> bool:
     )
 
 
+def metres_in_unit(crs: CRS | None) -> float:
+    """Of a projected CRS."""
+    return 1.0 if crs is None else float(crs.axis_info[0].unit_conversion_factor)
+
+
+def metres_in_z(crs: CRS | None) -> float | None:
+    """The unit of a geometry's Z. Beside x and y in feet, it could be either."""
+    if crs is not None and len(crs.axis_info) > 2:
+        return float(crs.axis_info[2].unit_conversion_factor)
+    return 1.0 if crs is None or crs.is_geographic or metres_in_unit(crs) == 1 else None
+
+
 def is_lonlat(crs: CRS | None) -> bool:
     """Whether x and y are longitude and latitude in degrees."""
     if crs is None or not crs.is_geographic or crs.is_derived:
@@ -72,6 +86,13 @@ def parse_crs(value: Any, option: Option) -> CRS:
 def transform(xy: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
     """Move x and y between two CRSs. Failures come back as infinity."""
     return apply_transformer(_transformer(source, target), xy)
+
+
+def moved(shapes: Any, move: Callable[[np.ndarray], np.ndarray]) -> Any:
+    """With x and y moved, and any Z kept."""
+    return shapely.transform(
+        shapes, lambda xy: np.hstack([move(xy[:, :2]), xy[:, 2:]]), include_z=None
+    )
 
 
 def apply_transformer(transformer: Transformer, xy: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from geodepth.frames.checks import Census, census_of, check_input, check_referen
 from geodepth.frames.distortion import distortion_of, warn_of_distortion
 from geodepth.frames.plane import Plane, choose_plane, summed_direction
 from geodepth.frames.seams import footprint_of, joined
+from geodepth.frames.space import in_space, scale_of, stretched, z_factor
 from geodepth.frames.tracks import (
     Frame,
     Key,
@@ -33,10 +34,18 @@ class Group(NamedTuple):
     curves: Curves  # the tracks in the plane
     source: np.ndarray | None  # see `Plane.project`
     reference: "Group | None" = None  # in the same plane
+    space: Curves | None = None  # `curves` with their heights, in metres
+    z_factor: float = 1.0  # the units of the plane for each such metre
 
     @property
     def job(self) -> tuple[Curves, Curves | None]:
-        return self.curves, None if self.reference is None else self.reference.curves
+        return self._scored, None if self.reference is None else self.reference._scored
+
+    @property
+    def _scored(self) -> Curves:
+        return (
+            self.curves if self.space is None else stretched(self.space, self.z_factor)
+        )
 
     @property
     def population(self) -> Curves:
@@ -46,7 +55,10 @@ class Group(NamedTuple):
     def part(self, members: np.ndarray) -> "Group":
         """Some of its tracks, among themselves and in the same plane."""
         tracks, curves = self.tracks.take(members), self.curves.take(members)
-        return Group(self.key, tracks, self.plane, curves, None)
+        space = self.space and self.space.take(members)
+        return Group(
+            self.key, tracks, self.plane, curves, None, None, space, self.z_factor
+        )
 
     def in_words(self) -> str:
         """To follow "the tracks" in a message."""
@@ -57,11 +69,11 @@ class Group(NamedTuple):
 
 def split(frame: Frame, options: Options) -> list[Group]:
     """Check, group and project. Rows that get no depth are in no group."""
-    queries, census = _counted(frame, options.by)
+    queries, census = _counted(frame, options)
     references, other_census = queries, None
     if options.reference is not None:
         check_reference_kind(options, Frame)
-        references, other_census = _counted(options.reference, options.by)
+        references, other_census = _counted(options.reference, options)
     check_input(census, other_census, options)
 
     names = [] if options.by is None else list(group_keys(frame, options.by))
@@ -89,9 +101,9 @@ def subgroups(
         yield _project(key, tracks, among, options)
 
 
-def _counted(frame: Frame, by: Any) -> tuple[dict[Key, Tracks], Census]:
-    tracks = checked_tracks(frame)
-    groups = grouped(frame, tracks, by)
+def _counted(frame: Frame, options: Options) -> tuple[dict[Key, Tracks], Census]:
+    tracks = checked_tracks(frame, options.z_scale is not None)
+    groups = grouped(frame, tracks, options.by)
     return groups, census_of(frame, tracks, groups)
 
 
@@ -107,10 +119,23 @@ def _project(
     )
 
     def in_plane(own: Tracks) -> Group:
-        return Group(key, own, plane, *plane.project(own.curves, own.crs, own.labels))
+        curves, source = plane.project(own.curves, own.crs, own.labels)
+        space = None if own.z is None else in_space(curves, own.z, source)
+        return Group(key, own, plane, curves, source, None, space)
 
-    group = in_plane(tracks)
-    return group if others is tracks else group._replace(reference=in_plane(others))
+    groups = list(map(in_plane, both))
+    if options.z_scale is not None and (space := groups[-1].space):
+        factor = z_factor(options.z_scale, space, plane.crs)
+        groups = [group._replace(z_factor=factor) for group in groups]
+    return groups[0]._replace(reference=None if others is tracks else groups[1])
+
+
+def z_scales(groups: list[Group]) -> dict[Key, float]:
+    return {
+        tuple(group.key.values()): scale_of(group.z_factor, group.plane.crs)
+        for group in groups
+        if group.space is not None
+    }
 
 
 def warn_of_planes(groups: list[Group]) -> None:

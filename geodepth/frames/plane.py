@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import StereographicConversion
@@ -19,6 +18,7 @@ from geodepth.frames.crs import (
     apply_transformer,
     degrees_on_datum,
     is_lonlat,
+    moved,
     parse_crs,
     to_lonlat,
     transform,
@@ -90,7 +90,7 @@ class Plane:
             return shapes
         is_projected = crs is not None and crs.is_projected
         target = degrees_on_datum(crs) if is_projected else crs
-        shapes = shapely.transform(shapes, lambda xy: transform(xy, self.crs, target))
+        shapes = moved(shapes, lambda xy: transform(xy, self.crs, target))
         if is_projected:
             return cut_at_seam(shapes, crs)
         return cut_at_antimeridian(shapes) if is_lonlat(crs) else shapes

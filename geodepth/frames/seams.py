@@ -14,7 +14,7 @@ from pyproj import CRS
 
 from geodepth.core.curves import Curves
 from geodepth.frames.antimeridian import cut_at_antimeridian
-from geodepth.frames.crs import degrees_on_datum, transform
+from geodepth.frames.crs import degrees_on_datum, moved, transform
 from geodepth.frames.geodesics import wrap
 
 _CELLS = (512, 64)  # across and up; a track is known by the cells that it visits
@@ -135,12 +135,12 @@ def cut_at_seam(shapes: np.ndarray, crs: CRS) -> np.ndarray:
     """Shapes in degrees on a projected CRS's datum, in that CRS."""
     geographic, xy = degrees_on_datum(crs), shapely.get_coordinates(shapes)
     if not _meets_a_seam(xy[:-1], xy[1:], crs):
-        return shapely.transform(shapes, lambda xy: transform(xy, geographic, crs))
+        return moved(shapes, lambda xy: transform(xy, geographic, crs))
     meridians = filter(_is_central_meridian, _parameters(_horizontal(crs)))
     shift = np.array([next((one["value"] for one in meridians), 0), 0])
     limit = np.array([180 - _OFF_THE_SEAM, 90])
-    return shapely.transform(
-        cut_at_antimeridian(shapely.transform(shapes, lambda xy: xy - shift)),
+    return moved(
+        cut_at_antimeridian(moved(shapes, lambda xy: xy - shift)),
         lambda xy: transform(np.clip(xy, -limit, limit) + shift, geographic, crs),
     )
 

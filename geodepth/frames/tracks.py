@@ -7,10 +7,11 @@ import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 from pyproj import CRS
 
-from geodepth.core.curves import Curves
+from geodepth.core.curves import Curves, gather
 from geodepth.errors import InputError, Option, listing
-from geodepth.frames.crs import check_coordinates
+from geodepth.frames.crs import check_coordinates, metres_in_z
 from geodepth.frames.packing import pack
+from geodepth.frames.space import heights_of
 
 Frame: TypeAlias = GeoDataFrame | GeoSeries
 Key = tuple[Any, ...]  # the values of the `by` columns
@@ -23,12 +24,22 @@ class Tracks(NamedTuple):
     rows: np.ndarray  # their positions in the frame
     labels: pd.Index
     crs: CRS | None
+    z: np.ndarray | None = None  # of each vertex, for depth in space
 
     def take(self, tracks: np.ndarray) -> "Tracks":
         if len(tracks) == self.curves.size:
             return self
+        z = (
+            None
+            if self.z is None
+            else self.z[gather(self.curves.vertex_starts, tracks)[0]]
+        )
         return Tracks(
-            self.curves.take(tracks), self.rows[tracks], self.labels[tracks], self.crs
+            self.curves.take(tracks),
+            self.rows[tracks],
+            self.labels[tracks],
+            self.crs,
+            z,
         )
 
 
@@ -37,11 +48,17 @@ def check_has_geometry(frame: Frame) -> None:
         raise InputError("The frame has no active geometry. Name it with set_geometry.")
 
 
-def checked_tracks(frame: Frame) -> Tracks:
+def checked_tracks(frame: Frame, with_z: bool = False) -> Tracks:
     check_has_geometry(frame)
-    curves, rows = pack(np.asarray(frame.geometry.array), frame.index)
+    shapes = np.asarray(frame.geometry.array)
+    curves, rows = pack(shapes, frame.index)
     check_coordinates(curves, frame.crs, frame.index[rows])
-    return Tracks(curves, rows, frame.index[rows], frame.crs)
+    z = None
+    if with_z:
+        z = heights_of(shapes, curves, frame.index[rows]) * (
+            metres_in_z(frame.crs) or 1
+        )
+    return Tracks(curves, rows, frame.index[rows], frame.crs, z)
 
 
 def group_keys(frame: Frame, by: Any) -> pd.DataFrame:

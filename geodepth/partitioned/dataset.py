@@ -12,6 +12,7 @@ from geodepth.core.methods import Size
 from geodepth.frames.checks import total_census
 from geodepth.frames.plane import Plane, choose_plane
 from geodepth.frames.seams import Footprint, joined
+from geodepth.frames.space import z_factor
 from geodepth.frames.tracks import Frame, Key
 from geodepth.options import Options, is_dask_client
 from geodepth.partitioned import shards
@@ -59,13 +60,20 @@ class Dataset:
             [task(_same, frame=frame)] if is_local else list(frame.to_delayed())
         )
         self.surveys: list[Survey] = scheduler.compute(
-            task(shards.survey, partition, by=self._by, may_meet_a_seam=may_meet_a_seam)
+            task(
+                shards.survey,
+                partition,
+                by=self._by,
+                may_meet_a_seam=may_meet_a_seam,
+                with_z=options.z_scale is not None,
+            )
             for partition in self.partitions
         )
         self.census = total_census([s.census for s in self.surveys], self.crs)
         if by_route:
             keys = [key for key in self.census.keys if key[-1] is not None]
             self.census = self.census._replace(keys=keys)
+        self.z_factors: dict[Key, float] = {}
         self.shards: list[Any] = []
         self.outlines: list[dict[Key, Outline]] = []
 
@@ -97,7 +105,23 @@ class Dataset:
             if key in available
         }
 
-    def project(self, planes: dict[Key, Plane], with_spans: bool) -> None:
+    def z_factors_for(self, wanted: Any, planes: dict[Key, Plane]) -> dict[Key, float]:
+        """For "auto", a small sample of each group comes to the driver."""
+        if wanted is None:
+            return {}
+        samples = self._scheduler.compute(
+            task(shards.spread_samples, p, by=self._by, planes=planes)
+            for p in self.partitions * (wanted == "auto")
+        )
+        gathered = shards.gather(*samples)
+        return {
+            key: z_factor(wanted, gathered.get(key), p.crs) for key, p in planes.items()
+        }
+
+    def project(
+        self, planes: dict[Key, Plane], z_factors: dict[Key, float], with_spans: bool
+    ) -> None:
+        self.z_factors = z_factors
         self.shards = self._scheduler.keep(
             [
                 task(
@@ -105,6 +129,7 @@ class Dataset:
                     p,
                     by=self._by,
                     planes=planes,
+                    z_factors=z_factors,
                     fingerprint=s.fingerprint,
                 )
                 for p, s in zip(self.partitions, self.surveys)

@@ -20,7 +20,7 @@ DaskFrame: TypeAlias = dask_geopandas.GeoDataFrame | dask_geopandas.GeoSeries
 
 
 class Purpose(NamedTuple):
-    needs_true_angles: bool = True
+    is_depth: bool = True  # which needs true angles, and may be in space
     with_spans: bool = False
     by_route: bool = False  # the last of the keys is a route, and strays are left out
     checks: bool = True  # unless that was done when the routes were found
@@ -49,11 +49,14 @@ def prepare(
         check_input(queries.census, others, options)
 
     planes = reference.planes(options.crs, queries)
-    queries.project(planes, purpose.with_spans)
+    z_factors = reference.z_factors_for(
+        options.z_scale if purpose.is_depth else None, planes
+    )
+    queries.project(planes, z_factors, purpose.with_spans)
     if reference is not queries:
-        reference.project(planes, with_spans=False)
+        reference.project(planes, z_factors, with_spans=False)
     outlines = [outline for found in reference.outlines for outline in found.values()]
-    if purpose.needs_true_angles:
+    if purpose.is_depth:
         warn_of_distortion([outline.distortion for outline in outlines])
     return queries, reference, planes
 

@@ -5,6 +5,7 @@ the method is called. Only they come to the driver; joining them to the rows is 
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from geodepth.core.methods import choose_methods
 from geodepth.core.ranking import rank_columns, spans_the_route
 from geodepth.frames.columns import COLUMNS, check_columns_are_free, with_columns
 from geodepth.frames.plane import Plane
+from geodepth.frames.space import noted, scale_of
 from geodepth.frames.tracks import Frame, Key
 from geodepth.options import Options
 from geodepth.partitioned.dataset import Dataset, Scheduler
@@ -30,6 +32,7 @@ class Result(NamedTuple):
     methods: list[str]
     rows: int
     by: Any  # with the routes' column for "auto"
+    z_scales: dict[Key, float]
 
 
 def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result:
@@ -49,13 +52,19 @@ def rank(frame: DaskFrame, options: Options, depth_only: bool = False) -> Result
             span = np.concatenate([np.asarray(o.span) for _, o in queries.pieces(key)])
             spanning = spans_the_route(span, options.min_span)
             values[key] = rank_columns(found, spanning, count, options)
-    join = functools.partial(
-        _as_depths if depth_only else with_columns, prefix=options.prefix
-    )
+    scales = {key: scale_of(f, planes[key].crs) for key, f in queries.z_factors.items()}
+    add = _as_depths if depth_only else with_columns
+    join = functools.partial(_joined, add, options.prefix, scales)
     blanks = list(COLUMNS.values())[: 1 if depth_only else None]
     collection = joined_back(frame, queries, values, blanks, join)
     methods = [found.method for found in depths.values()]
-    return Result(collection, planes, methods, queries.census.rows, options.by)
+    return Result(collection, planes, methods, queries.census.rows, options.by, scales)
+
+
+def _joined(
+    add: Callable[..., Any], prefix: str, scales: Any, frame: Frame, columns: Any
+) -> Any:
+    return noted(add(frame, columns, prefix), scales)
 
 
 def _as_depths(frame: Frame, columns: list[np.ndarray], prefix: str) -> pd.Series:

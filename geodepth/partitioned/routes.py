@@ -42,7 +42,7 @@ from geodepth.partitioned.dataset import Dataset, Scheduler, task
 from geodepth.partitioned.preparation import DaskFrame, Purpose, joined_back, prepare
 from geodepth.partitioned.shards import Shard
 
-_NEARNESS = Purpose(needs_true_angles=False)
+_NEARNESS = Purpose(is_depth=False)
 _MOST_OF_A_LABEL = 2000  # from a partitioned reference
 
 

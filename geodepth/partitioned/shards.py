@@ -1,6 +1,6 @@
 """What happens inside one partition. These functions run on the workers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from geodepth.frames.checks import Census, census_of
 from geodepth.frames.distortion import Distortion, distortion_of
 from geodepth.frames.plane import Plane, summed_direction
 from geodepth.frames.seams import Footprint, footprint_of
+from geodepth.frames.space import in_space, spread_sample, stretched
 from geodepth.frames.spans import spans_of
 from geodepth.frames.tracks import Frame, Key, Tracks, checked_tracks, grouped
 from geodepth.options import Options
@@ -50,8 +51,8 @@ class Outline(NamedTuple):
     span: np.ndarray | None
 
 
-def survey(frame: Frame, by: Any, may_meet_a_seam: bool) -> Survey:
-    tracks = checked_tracks(frame)
+def survey(frame: Frame, by: Any, may_meet_a_seam: bool, with_z: bool) -> Survey:
+    tracks = checked_tracks(frame, with_z)
     groups, crs = grouped(frame, tracks, by), frame.crs
     has_footprint = may_meet_a_seam and crs is not None and crs.geodetic_crs is not None
     return Survey(
@@ -75,14 +76,41 @@ def _directions(groups: dict[Key, Tracks]) -> dict[Key, np.ndarray]:
     return {key: summed_direction(own.curves, own.crs) for key, own in groups.items()}
 
 
-def project(frame: Frame, by: Any, planes: dict[Key, Plane], fingerprint: int) -> Shard:
+def project(
+    frame: Frame,
+    by: Any,
+    planes: dict[Key, Plane],
+    z_factors: dict[Key, float],
+    fingerprint: int,
+) -> Shard:
     _check_unchanged(frame, fingerprint)
-    shard = {}
-    for key, own in grouped(frame, checked_tracks(frame), by).items():
+    return {
+        key: Piece(
+            measure_arcs(stretched(curves, z_factors[key]) if z_factors else curves),
+            rows,
+        )
+        for key, curves, rows in _projected(frame, by, planes, bool(z_factors))
+    }
+
+
+def spread_samples(
+    frame: Frame, by: Any, planes: dict[Key, Plane]
+) -> dict[Key, Curves]:
+    found = _projected(frame, by, planes, with_z=True)
+    return {key: spread_sample(curves) for key, curves, _ in found}
+
+
+def _projected(
+    frame: Frame, by: Any, planes: dict[Key, Plane], with_z: bool
+) -> Iterator[tuple[Key, Curves, np.ndarray]]:
+    for key, own in grouped(frame, checked_tracks(frame, with_z), by).items():
         if key in planes:
-            curves, _ = planes[key].project(own.curves, own.crs, own.labels)
-            shard[key] = Piece(measure_arcs(curves), own.rows)
-    return shard
+            curves, source = planes[key].project(own.curves, own.crs, own.labels)
+            yield (
+                key,
+                curves if own.z is None else in_space(curves, own.z, source),
+                own.rows,
+            )
 
 
 def outline(
@@ -90,13 +118,14 @@ def outline(
 ) -> dict[Key, Outline]:
     outlines = {}
     for key, ((curves, *_), rows) in shard.items():
+        planar = curves._replace(xy=curves.xy[:, :2])
         outlines[key] = Outline(
             rows,
             len(curves.part_starts) - 1,
             len(curves.xy),
             curves.corners(),
-            distortion_of(planes[key], curves),
-            spans_of(None, curves) if with_spans else None,
+            distortion_of(planes[key], planar),
+            spans_of(None, planar) if with_spans else None,
         )
     return outlines
 

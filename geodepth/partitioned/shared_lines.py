@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from geodepth.core.sampling.comb import Comb, draw_combs, extent_of
+from geodepth.core.sampling.comb import Comb, extent_of
 from geodepth.core.sampling.lines import (
     ends_of,
     pick_anchors,
     score_tracks,
     spread_fractions,
 )
+from geodepth.core.sampling.noise import InPlane, InSpace
 from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, refine
 from geodepth.core.sampling.tally import Ends, merged, tally_of, thinned, weight_within
+from geodepth.core.sampling.views import draw_combs, seen_by
 from geodepth.frames.tracks import Key
 from geodepth.parallel.runner import slices
 from geodepth.partitioned import shards
@@ -72,7 +74,8 @@ def estimate_across_partitions(
             )
             yield from np.concatenate(scores, axis=2) / count
 
-    return refine(scan, queries.size(key).tracks, tol, seed)
+    rule = InSpace(count) if len(queries.corners(key)[0]) == 3 else InPlane()
+    return refine(scan, queries.size(key).tracks, tol, seed, rule)
 
 
 def _merged_ends(
@@ -102,7 +105,9 @@ def _cross(
     shard: Shard, key: Key, combs: list[Comb], error: float, seed: int
 ) -> list[Ends]:
     rng = np.random.default_rng(seed)
-    return [ends_of(shard[key].arcs, comb, error, rng)[0] for comb in combs]
+    return [
+        ends_of(seen_by(comb, shard[key].arcs), comb, error, rng)[0] for comb in combs
+    ]
 
 
 def _merge(*batches: list[Ends], weight: int, phases: np.ndarray) -> list[Ends]:
@@ -121,7 +126,9 @@ def _score(
 ) -> np.ndarray:
     return np.array(
         [
-            score_tracks(shard[key].arcs, tracks, comb, tally_of(own), are_members)
+            score_tracks(
+                seen_by(comb, shard[key].arcs), tracks, comb, tally_of(own), are_members
+            )
             for comb, own in zip(combs, ends)
         ]
     )

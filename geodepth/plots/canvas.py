@@ -24,7 +24,7 @@ from geodepth.frames.plane import (
 from geodepth.frames.seams import footprint_of, prime_meridian
 from geodepth.frames.study import Study
 
-_POLAR_LATITUDE = 75
+_POLAR_LATITUDE, _NARROW = 75, 30  # degrees; Svalbard is narrow enough for lon/lat
 _WIDEST = 7  # radii of the globe; nearer the antipode, a conformal map swells too much
 _EARTH_RADII = (6.3e6, 6.4e6)  # metres
 
@@ -159,7 +159,11 @@ def canvas_for(sights: list[Sights], crs: CRS | None) -> Canvas:
         drawn = concatenate([canvas.curves(group) for group in groups])
         parts = sum(len(group.curves.part_starts) - 1 for group in groups)
         is_whole = len(drawn.part_starts) - 1 == parts
-        if is_whole and np.abs(drawn.xy[:, 1]).max() <= _POLAR_LATITUDE:
+        is_polar = np.abs(drawn.xy[:, 1]).max() > _POLAR_LATITUDE
+        is_narrow = (
+            np.ptp(drawn.xy[:, 0]) < _NARROW and np.abs(drawn.xy[:, 1]).max() < 85
+        )
+        if is_whole and (is_narrow or not is_polar):
             return canvas
     elif seamless := seamless_plane(crs, footprint_of(tracks, crs)):
         return Canvas(seamless.crs, is_own=seamless.is_same(crs))

@@ -17,6 +17,7 @@ KINDS = {
     "routes": ("fraction",),
     "contours": ("levels",),
     "profile": (),
+    "height": ("fraction", "threshold"),
 }
 MOST_PANELS = 36
 _BASEMAP = Option("basemap", flag="tiles")
@@ -41,7 +42,7 @@ def plot(
     check_has_tracks(study)
     if not isinstance(basemap, bool) and not Canvas(study.frame.crs).is_on_earth:
         raise InputError("Tiles need a CRS on Earth. Name it with ", SET_CRS, ".")
-    if (kind == "profile" or panels) and not study.groups:
+    if (kind in ("profile", "height") or panels) and not study.groups:
         raise InputError("No track is on a route, so there is nothing to draw.")
     axes = _checked_axes(ax, pyplot.Axes, len(study.groups) if panels else None)
     from geodepth.plots.layout import draw
@@ -68,6 +69,10 @@ def _check_request(study: Study, kind: str, own: dict[str, Any]) -> None:
     if kind in ("contours", "profile") and study.options.measure != "stabbing":
         raise InputError(
             Option("kind", kind), " shows stabbing depth. Drop ", Option("measure"), "."
+        )
+    if kind in ("contours", "profile") and study.options.z_scale is not None:
+        raise InputError(
+            Option("kind", kind), " is planar. Drop ", Option("z_scale"), "."
         )
     check_number("fraction", own.get("fraction", 1), above=0, at_most=1)
     check_number("threshold", own.get("threshold", 1), above=0)

@@ -37,7 +37,7 @@ def label_axes(ax: Axes, canvas: Canvas) -> None:
     for side, axis in enumerate((ax.xaxis, ax.yaxis)):
         axis.set_major_locator(_Spaced(ax, side, canvas.middle_longitude is not None))
         if canvas.middle_longitude is None:
-            axis.set_major_formatter(_PlainFigures())
+            axis.set_major_formatter(PlainFigures())
             axis.set_label_text(_axis_name(canvas, side), size=SMALL, **AS_TYPED)
         else:
             axis.set_major_formatter(FuncFormatter(functools.partial(degrees, side)))
@@ -66,7 +66,7 @@ def _inches(ax: Axes, side: int) -> float:
     return float(ax.bbox.size[side] / ax.figure.dpi)
 
 
-class _PlainFigures(Formatter):
+class PlainFigures(Formatter):
     def __call__(self, value: float, _: Any = None) -> str:
         return self.format_ticks([value])[0]
 

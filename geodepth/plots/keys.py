@@ -2,9 +2,10 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import Affine2DBase
 
 from geodepth.plots.style import SMALL
 
@@ -39,13 +40,29 @@ def add_colour_bar(axes: list[Axes], key: ColourBar) -> None:
     bar.outline.set_visible(False)
 
 
+class _BelowTheAxis(Affine2DBase):
+    """The axes' coordinates, moved below a label that may be set later."""
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__()
+        self._ax = ax
+        self.set_children(ax.transAxes)
+        ax.xaxis.label.add_callback(lambda _: self.invalidate())
+
+    def get_matrix(self) -> np.ndarray:
+        ax, self._invalid = self._ax, 0
+        points = 19 + 16 * bool(ax.get_xlabel())
+        matrix = ax.transAxes.get_matrix().copy()
+        matrix[1, 2] -= points * ax.figure.dpi / 72
+        return matrix
+
+
 def add_legend(ax: Axes, keys: dict[str, Any], inches: float) -> int:
     """Below, which leaves the top to a title. Returns its number of rows."""
     handles, labels = ax.get_legend_handles_labels()
     if not (keys := dict(zip(labels, handles)) | keys):
         return 0
-    drop = -19 - 13 * bool(ax.get_xlabel()) - 4 * (ax.get_aspect() == "auto")
-    below = offset_copy(ax.transAxes, ax.figure, 0, drop, units="points")  # type: ignore[arg-type]
+    below = _BelowTheAxis(ax)
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     return _legend(ax, keys, inches, place)
 

@@ -20,6 +20,7 @@ from geodepth.plots.keys import ColourBar, line_key
 from geodepth.plots.sheet import Sheet
 
 _MOST_TICKS = 10
+_REFERENCE = "#9db8cc"
 _ANY_GROUP = "#555555"  # in the legend
 _BLOTTING = 0.5  # see `style.thinning`
 _FEW_GROUPS = 4  # among more, whiskers have no outline
@@ -32,10 +33,21 @@ def draw_depth(sheet: Sheet) -> None:
     look: dict[str, Any] = {"norm": scale, "linewidth": style.line_width(len(order))}
     lines = style.draw_tracks(sheet.ax, sheet.tracks.take(order), depth[order], **look)
     _draw_typical(sheet, shown.is_typical, VERMILION)
+    _draw_reference(sheet)
     if count := np.count_nonzero(np.isnan(depth)):
         sheet.keys[f"Strays ({count:,})"] = line_key(GREY, 0.8)
     is_frechet = sheet.study.options.measure == "frechet"
     sheet.colour_bar = ColourBar(lines, "Fréchet depth" if is_frechet else "Depth", {})
+
+
+def _draw_reference(sheet: Sheet) -> None:
+    """Under the tracks that are scored against it."""
+    known = [sheet.canvas.curves(g.reference) for _, g in sheet.groups() if g.reference]
+    if known:
+        tracks = concatenate(known)
+        width = 0.5 * style.line_width(tracks.size)
+        style.draw_tracks(sheet.ax, tracks, color=_REFERENCE, lw=width, zorder=1.2)
+        sheet.keys["Reference"] = line_key(_REFERENCE, 0.7)
 
 
 def _draw_typical(sheet: Sheet, is_typical: np.ndarray, alone: str) -> None:
@@ -81,7 +93,8 @@ def draw_routes(sheet: Sheet, fraction: float | None = None) -> None:
         ax.plot(*xy.T, color=colour, linewidth=width, zorder=5, **look)
         sheet.lead(at, xy, colour, width, ways_of_travel(study)[at])
 
-    for count in sorted({max(traffic), min(traffic)} if traffic else (), reverse=True):
+    most, least = max(traffic, default=0), min(traffic, default=0)
+    for count in [most, least][: bool(most) + (2 * least < most)]:
         key = line_key(_ANY_GROUP, style.traffic_width(count, max(traffic)))
         sheet.keys[f"Median line of {count:,} track" + "s" * (count > 1)] = key
     if fraction is not None and traffic:
@@ -128,6 +141,7 @@ def draw_boxplot(
     style.draw_tracks(ax, odd, color=(VERMILION, 0.7 * ink), lw=0.8 * ink, zorder=over)
     width = 0.5 * style.line_width(sheet.tracks.size)
     style.draw_tracks(ax, others, color=(GREY, 0.7), linewidth=width)
+    _draw_reference(sheet)
     sheet.keys["Other tracks"] = line_key(GREY, 0.7)
     sheet.keys[f"Outliers ({odd.size:,})"] = line_key((VERMILION, 0.7), 0.8)
     rows = set(sheet.rows.tolist())

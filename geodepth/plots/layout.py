@@ -9,12 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from geodepth.analyses.extent import Sights
+from geodepth.analyses.routes import count_strays
 from geodepth.frames.study import Study, once
 from geodepth.plots import charts, kinds, style
 from geodepth.plots.canvas import canvas_for
 from geodepth.plots.charts import Keys
 from geodepth.plots.framing import Size
-from geodepth.plots.keys import add_colour_bar, add_figure_legend, add_legend
+from geodepth.plots.keys import add_colour_bar, add_figure_legend, add_legend, line_key
 from geodepth.plots.names import group_colours, panel_title
 from geodepth.plots.sheet import Sheet, all_sights
 
@@ -72,12 +73,16 @@ def draw(
             _TICKS, (0.45 * is_labelled, 0.2 * is_labelled + _TITLE * panels)
         )
         figure.set_size_inches(size * shape[::-1] + (_COLOUR_BAR * bool(colour_bar), 0))
+    if panels and (strays := count_strays(study)):
+        keys[f"Strays are in no panel ({strays:,})"] = line_key("none", 0)
     if is_ours and panels:
         rows = add_figure_legend(figure, keys)
     else:
-        rows = add_legend(axes[-1], keys, size[0])
+        rows = add_legend(axes[-1], keys, size[0] if is_ours else _room_in(axes[-1])[0])
     if is_ours:
         figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows + 0.1)
+    elif axes[0].figure.get_layout_engine() is None:
+        _make_room(axes[-1], _LEGEND_ROW * rows)
     return np.array(axes, dtype=object) if panels else axes[0]
 
 
@@ -97,12 +102,12 @@ def _draw_one(
         )
     if chart := getattr(charts, f"draw_{kind}", None):
         places = range(len(study.groups)) if only is None else [only]
-        return room, chart(ax, study, list(places))
+        return room, chart(ax, study, list(places), **own)
     is_shared = only is None or _lie_together(study)
     sights = all_sights(study)
     sheet = Sheet(ax, study, sights if is_shared else [sights[only or 0]], only)
     getattr(kinds, f"draw_{kind}")(sheet, **own)
-    framing = sheet.finish(room, basemap, is_first=not (only and is_shared))
+    framing = sheet.finish(room, basemap)
     return framing.size, (sheet.keys, sheet.colour_bar)
 
 
@@ -118,6 +123,14 @@ def _lie_together(study: Study) -> bool:
 
     own = [width([one]) for one in all_sights(study)[: len(study.groups)]]
     return bool(width(all_sights(study)) <= _ALIKE * np.median(own))
+
+
+def _make_room(ax: Axes, inches: float) -> None:
+    """For the legend, on the user's axes, if nothing else will."""
+    left, bottom, width, height = ax.get_position(original=True).bounds
+    share = min(inches / _room_in(ax)[1], 0.4)
+    ax.set_position((left, bottom + share * height, width, (1 - share) * height))
+    ax.set_in_layout(True)
 
 
 def _room_in(ax: Axes) -> Size:

@@ -39,7 +39,7 @@ def group_names(groups: list[Group]) -> list[str]:
 
 def panel_title(groups: list[Group], at: int) -> str:
     name, group = group_names(groups)[at], groups[at]
-    name = f"Route {name}" if name == str(_route_of(group)) else name
+    name = f"Route {name}" if _route_of(group) and name.isdigit() else name
     return name and f"{name} (n = {group.curves.size:,})"
 
 

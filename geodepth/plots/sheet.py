@@ -29,7 +29,8 @@ _SMALLEST_WITH_GLOBE = 3.0  # inches
 def all_sights(study: Study) -> list[Sights]:
     """A route is in view however far off it lies, and so are strays near the rest."""
     groups = study.groups if study.whole is study else study.groups + study.whole.groups
-    return [sights_of(group) for group in groups]
+    known = [group.reference for group in study.groups if group.reference]
+    return [sights_of(group) for group in groups + known]
 
 
 class Sheet:
@@ -70,14 +71,14 @@ class Sheet:
         lead = Lead(xy, colour, width, name, ways)
         self._leads.append((self.study.groups[at].curves.size, lead))
 
-    def finish(self, room: Size, basemap: Any, is_first: bool = True) -> Framing:
+    def finish(self, room: Size, basemap: Any) -> Framing:
         """Set the limits, and add all that depends on them."""
         ax, canvas = self.ax, self.canvas
         taken = np.vstack([_points_on(sights, canvas) for sights in self._sights])
         view = view_of(np.vstack([taken, *self._others]), canvas)
         stands_apart = self._only is not None and len(self._sights) == 1
         wanted = [furniture.SCALE_BAR] * canvas.is_on_a_globe
-        if basemap is not False and is_first and min(room) >= _SMALLEST_WITH_GLOBE:
+        if basemap is not False and min(room) >= _SMALLEST_WITH_GLOBE:
             wanted += [furniture.GLOBE] * furniture.wants_a_globe(view)
         taken = taken[:: math.ceil(len(taken) / _MOST_POINTS)]
         framing = frame(view, taken, room, wanted, stands_apart)
@@ -85,6 +86,7 @@ class Sheet:
         if not isinstance(basemap, bool):
             draw_tiles(ax, framing.view, basemap)
         self._set_limits(framing.view)
+        ax.crs = canvas.crs  # type: ignore[attr-defined]  # for further layers
         graticule.label_axes(ax, canvas)
         self._furnish(framing, basemap is True)
         if not canvas.is_own:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 
 from geodepth.analyses.boxplot import central_bands
 from geodepth.analyses.extent import sights_of
@@ -103,7 +104,7 @@ class WebLayers:
         features, groups = [], self._routed.groups
         busiest = max((group.curves.size for group in groups), default=1)
         for at, (group, line) in enumerate(zip(groups, median_lines(self._routed))):
-            if line.is_common:
+            if line.is_common and np.ptp(line.xy, axis=0).any():
                 [shape] = self._lines([group._replace(curves=from_line(line.xy))])
                 width = 1.5 * traffic_width(group.curves.size, busiest)
                 tip = self._about(at, f"Median line of {group.curves.size:,} tracks")
@@ -115,7 +116,7 @@ class WebLayers:
     def _corridors(self, fraction: float) -> list[Feature]:
         features, bands = [], central_bands(self._routed, fraction)
         for at, (group, band) in enumerate(zip(self._routed.groups, bands)):
-            if not band.is_empty:
+            if band.area:
                 colour = self._colours[at] if self._are_several else BLUE
                 tip = self._about(at, f"Central {fraction:.0%}")
                 area = self._area(group, band)
@@ -136,13 +137,12 @@ class WebLayers:
         return unpack(curves._replace(xy=curves.xy.round(_PLACES)))
 
     def _area(self, group: Group, area: shapely.Geometry) -> shapely.Geometry:
-        """As one line first, so that holes get the longitudes of their shell."""
-
-        def unbroken(xy: np.ndarray) -> np.ndarray:
-            [line] = self._lines([group._replace(curves=from_line(xy))])
-            return shapely.get_coordinates(line)
-
-        return shapely.transform(area, unbroken)
+        """Cut at 180°, since it may go round a pole, and moved to beside the tracks."""
+        area = shapely.segmentize(area, area.length / 500)
+        parts = shapely.get_parts(group.plane.unproject(np.array([area]), WGS84))
+        turns = [round((self._middle - part.centroid.x) / 360) for part in parts]
+        moved = [translate(part, 360 * turn) for part, turn in zip(parts, turns)]
+        return shapely.transform(shapely.union_all(moved), lambda xy: xy.round(_PLACES))
 
 
 def _lonlat(group: Group, xy: np.ndarray) -> np.ndarray:
@@ -162,5 +162,7 @@ def _thinned(lines: np.ndarray) -> np.ndarray:
 
 def _feature(shape: shapely.Geometry, tip: str, **style: Any) -> Feature:
     properties = {"style": style, "tip": tip}
+    if not shape.length:  # a line of no length would not show
+        shape = shapely.Point(shapely.get_coordinates(shape)[0])
     geometry = shape.__geo_interface__
     return {"type": "Feature", "geometry": geometry, "properties": properties}

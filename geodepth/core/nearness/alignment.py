@@ -10,7 +10,7 @@ _MOST_POINTS_PER_TRACK = 3000
 _SKIP_COST = 0.1  # of the length skipped; keeps a loop's two ends apart
 
 
-def _align(points: np.ndarray, stations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def align(points: np.ndarray, stations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The points in the direction that fits best, and a station for each.
 
     Stations never go back, and the track may start and end anywhere along the line.
@@ -65,7 +65,7 @@ def _vote(
     """Where a track passes each station (NaN beyond its ends), and how well it fits."""
     length = distances_along(track)[-1]
     count = min(max(math.ceil(length / spacing) + 1, 2), _MOST_POINTS_PER_TRACK)
-    points, matches = _align(resampled(track, count), stations)
+    points, matches = align(resampled(track, count), stations)
 
     first = np.flatnonzero(np.diff(matches, prepend=-1))
     passed, counts = matches[first], np.diff(first, append=len(matches))
@@ -89,7 +89,8 @@ def _vote(
 
 
 def distances_along(xy: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
+    """On the ground, if there are heights."""
+    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy[:, :2], axis=0).T))])
 
 
 def resampled(xy: np.ndarray, count: int) -> np.ndarray:

@@ -30,7 +30,7 @@ def measure_arcs(curves: Curves) -> Arcs:
 
 def points_along(arcs: Arcs, tracks: np.ndarray, fractions: np.ndarray) -> np.ndarray:
     """The point at a fraction of the length of each of these tracks."""
-    points = np.empty((len(tracks), 2))
+    points = np.empty((len(tracks), arcs.curves.xy.shape[1]))
     _place_points(arcs, tracks, fractions, points)
     return points
 
@@ -58,7 +58,8 @@ def _measure(arcs: Arcs) -> None:
 @inlined
 def _step_length(xy: np.ndarray, vertex: int) -> float:
     dx, dy = xy[vertex, 0] - xy[vertex - 1, 0], xy[vertex, 1] - xy[vertex - 1, 1]
-    return math.sqrt(dx * dx + dy * dy)
+    dz = xy[vertex, 2] - xy[vertex - 1, 2] if xy.shape[1] > 2 else 0.0
+    return math.sqrt(dx * dx + dy * dy + dz * dz)
 
 
 @entry
@@ -72,12 +73,27 @@ def _place_points(
             fraction -= arcs.share[part]
             part += 1
         fraction = fraction / arcs.share[part] if fraction < arcs.share[part] else 1.0
-        points[index, 0], points[index, 1] = point_on(arcs, part, fraction)
+        step = _step_at(arcs, part, fraction)
+        for axis in range(points.shape[1]):
+            points[index, axis] = _between(arcs.curves.xy, step, axis)
 
 
 @inlined
 def point_on(arcs: Arcs, part: int, fraction: float) -> tuple[float, float]:
-    xy, along = arcs.curves.xy, arcs.along
+    step = _step_at(arcs, part, fraction)
+    return _between(arcs.curves.xy, step, 0), _between(arcs.curves.xy, step, 1)
+
+
+@inlined
+def _between(xy: np.ndarray, step: tuple[int, int, float], axis: int) -> float:
+    before, after, share = step
+    return float(xy[before, axis] + share * (xy[after, axis] - xy[before, axis]))
+
+
+@inlined
+def _step_at(arcs: Arcs, part: int, fraction: float) -> tuple[int, int, float]:
+    """Its two vertices, and the share of it that lies before the fraction."""
+    along = arcs.along
     before, after = arcs.curves.part_starts[part], arcs.curves.part_starts[part + 1] - 1
     while after - before > 1:
         middle = (before + after) >> 1
@@ -85,8 +101,4 @@ def point_on(arcs: Arcs, part: int, fraction: float) -> tuple[float, float]:
             (middle, after) if along[middle] <= fraction else (before, middle)
         )
     step = float(along[after]) - along[before]
-    share = (fraction - along[before]) / step if step else 0.0
-    return (
-        xy[before, 0] + share * (xy[after, 0] - xy[before, 0]),
-        xy[before, 1] + share * (xy[after, 1] - xy[before, 1]),
-    )
+    return before, after, (fraction - along[before]) / step if step else 0.0

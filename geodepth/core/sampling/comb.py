@@ -1,6 +1,7 @@
 """A comb of parallel lines, and where tracks cross it."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,11 @@ CROSSING = np.dtype([("key", "i8"), ("slack", "f4"), ("along", "f4")])
 
 
 class Extent(NamedTuple):
-    """A disc that holds the reference, and the rounding of coordinates."""
+    """A disc or ball that holds the reference, and the rounding of coordinates."""
 
     x: float
     y: float
+    z: float
     radius: float
     tolerance: float
 
@@ -34,6 +36,7 @@ class Comb(NamedTuple):
     offsets: np.ndarray  # ascending, from -inf to inf, which are not lines
     extent: Extent
     weight: float  # of this direction; 1 on average
+    view: np.ndarray = np.eye(2)  # the axes of its plane; see `views`
 
 
 class Crossings(NamedTuple):
@@ -47,36 +50,41 @@ class Crossings(NamedTuple):
 def extent_of(reference: np.ndarray, queries: np.ndarray) -> Extent:
     """From the lower and upper corner of each."""
     tolerance = ON_TRACK * grid_unit(reference, queries)
-    x, y = reference.mean(axis=0).tolist()
-    return Extent(x, y, math.dist(*reference) / 2 + 4 * tolerance, tolerance)
+    x, y, z, *_ = *reference.mean(axis=0).tolist(), 0.0
+    return Extent(x, y, z, math.dist(*reference) / 2 + 4 * tolerance, tolerance)
 
 
-def draw_combs(
+def combs_at(
     anchors: np.ndarray,
-    directions: int,
+    evens: Iterable[float],
     lines: int,
     extent: Extent,
     rng: np.random.Generator,
 ) -> list[Comb]:
-    """Combs in order of direction, with lines through quantiles of the anchor points.
+    """For evenly drawn angles, with lines through quantiles of the anchor points.
 
     In a narrow corridor the stabbing numbers change fastest near its own direction, so
     directions are drawn closer together there, and weigh less.
     """
     x, y = (anchors - (extent.x, extent.y)).T
-    spread = (x - x.mean()) + 1j * (y - y.mean())
-    elongation = (spread**2).sum() / ((np.abs(spread) ** 2).sum() or 1.0)
-    crowding, axis = _MOST_CROWDING * abs(elongation) ** 8, np.angle(elongation) / 2
-
-    combs = []
-    for even in (np.arange(directions) + rng.random()) * math.pi / directions:
-        angle = axis + even - crowding / 2 * math.sin(2 * even)
-        cos, sin = math.cos(angle), math.sin(angle)
+    u, v = x - x.mean(), y - y.mean()
+    across, up = np.square(u).sum(), np.square(v).sum()
+    elongation = complex(across - up, 2 * (u * v).sum()) / (across + up or 1.0)
+    axis, combs = np.angle(elongation) / 2, []
+    for even in evens:
+        angle, weight = crowded(even, abs(elongation))
+        cos, sin = math.cos(axis + angle), math.sin(axis + angle)
         chosen = ((np.arange(lines) + rng.random()) * (len(x) / lines)).astype(int)
         offsets = np.unique(np.sort(y * cos - x * sin).take(chosen, mode="clip"))
         offsets = np.concatenate([[-np.inf], offsets, [np.inf]])
-        combs.append(Comb(cos, sin, offsets, extent, 1 - crowding * math.cos(2 * even)))
+        combs.append(Comb(cos, sin, offsets, extent, weight))
     return combs
+
+
+def crowded(even: float, elongation: float) -> tuple[float, float]:
+    """An angle drawn towards 0 and π, and its weight. A line's elongation is 1."""
+    crowding = _MOST_CROWDING * float(elongation) ** 8
+    return even - crowding / 2 * math.sin(2 * even), 1 - crowding * math.cos(2 * even)
 
 
 def find_crossings(arcs: Arcs, parts: np.ndarray, comb: Comb) -> Crossings:

@@ -12,10 +12,10 @@ from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
 from geodepth.core.sampling.comb import (
     Comb,
     Crossings,
-    draw_combs,
     extent_of,
     find_crossings,
 )
+from geodepth.core.sampling.noise import InPlane, InSpace
 from geodepth.core.sampling.refinement import THINNING_SHARE, Effort, Shortcut, refine
 from geodepth.core.sampling.scoring import ROWS, score_parts
 from geodepth.core.sampling.tally import (
@@ -27,6 +27,7 @@ from geodepth.core.sampling.tally import (
     thinned,
     weight_within,
 )
+from geodepth.core.sampling.views import draw_combs, seen_by
 from geodepth.parallel.runner import Runner, checkpoint
 
 _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
@@ -53,7 +54,7 @@ def estimate_by_lines(
     tol: float,
     seed: int,
     runner: Runner,
-    shortcut: Shortcut,
+    shortcut: Shortcut | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Depths and their errors. With no reference, the queries are their own."""
     corners = queries.corners()
@@ -82,19 +83,18 @@ def estimate_by_lines(
         tasks = [(ordered, comb, int(rng.integers(2**63))) for comb in combs]
         return (rows.take(back, 1) for rows in runner.map(_score_direction, job, tasks))
 
-    return refine(scan, queries.size, tol, seed, shortcut)
+    rule = InSpace((reference or queries).size) if queries.is_in_space else InPlane()
+    return refine(scan, queries.size, tol, seed, rule, shortcut)
 
 
 def _signatures(arcs: Arcs, corners: np.ndarray) -> np.ndarray:
     """A number to sort tracks by, so that the lines do not depend on the row order."""
     tracks, total = np.arange(arcs.curves.size), np.zeros(arcs.curves.size)
-    lookout = corners[0] - (
-        math.dist(*corners) / math.pi,
-        0,
-    )  # off any axis of symmetry
+    lookout = corners[0].copy()
+    lookout[0] -= math.dist(*corners) / math.pi  # off any axis of symmetry
     for fraction in np.linspace(0, 1, _SIGNATURE_POINTS):
         points = points_along(arcs, tracks, np.full(len(tracks), fraction))
-        total += np.hypot(*(points - lookout).T)
+        total += np.hypot.reduce(points - lookout, axis=1)
     return total
 
 
@@ -164,9 +164,10 @@ def _blocks(count: int, arcs: Arcs, comb: Comb) -> list[tuple[int, int]]:
 
 def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray:
     tracks, comb, seed = task
-    reference, rng = job.reference or job.queries, np.random.default_rng(seed)
+    queries, rng = seen_by(comb, job.queries), np.random.default_rng(seed)
+    reference = seen_by(comb, job.reference) if job.reference else queries
     size, are_members = reference.curves.size, job.reference is None
     error, is_all = THINNING_SHARE * job.tol * size, are_members and len(tracks) == size
     ends, kept = ends_of(reference, comb, error, rng, keep=is_all)
     tally = tally_of(ends)
-    return score_tracks(job.queries, tracks, comb, tally, are_members, kept) / size
+    return score_tracks(queries, tracks, comb, tally, are_members, kept) / size

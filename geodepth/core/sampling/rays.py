@@ -1,4 +1,7 @@
-"""The paper's estimator: independent points and directions, two rays each."""
+"""The paper's estimator: independent points and directions, two rays each.
+
+In space the two are half-planes, which look like rays along the line that parts them.
+"""
 
 import math
 from typing import NamedTuple
@@ -16,7 +19,6 @@ from geodepth.core.capsules import (
 from geodepth.core.curves import ON_TRACK, Curves, grid_unit
 from geodepth.core.jit import entry, greater, inlined, lesser
 from geodepth.core.sampling.arcs import Arcs, measure_arcs, points_along
-from geodepth.core.view import View, locate
 from geodepth.parallel.runner import Runner, checkpoint, slices
 
 _AHEAD, _BEHIND = 1, 2
@@ -87,7 +89,7 @@ def _estimate(
             checkpoint()
             fractions, turns = rng.random((2, rays.stop - rays.start))
             points = points_along(arcs, np.full(len(turns), track), fractions)
-            _shoot(chains, points, turns * math.pi, new_stack(), histogram)
+            _shoot(chains, _frames(points, turns, rng), new_stack(), histogram)
         drawn = wanted
         depth = float(histogram @ values) / drawn
         variance = histogram @ (values - depth) ** 2 / max(drawn - 1, 1)
@@ -98,40 +100,59 @@ def _estimate(
         wanted = math.ceil(drawn * min(1.05 * (error / goal) ** 2, 4))
 
 
+def _frames(
+    points: np.ndarray, turns: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """For each point, three rows: itself, the way ahead, and the way to the left."""
+    if points.shape[1] == 2:
+        cos, sin = np.cos(turns * math.pi), np.sin(turns * math.pi)
+        return np.column_stack([points, cos, sin, -sin, cos]).reshape(-1, 3, 2)
+    ahead, other = rng.normal(size=(2, *points.shape))
+    axes = (
+        a / np.linalg.norm(a, axis=1)[:, None] for a in (ahead, np.cross(ahead, other))
+    )
+    return np.stack([points, *axes], axis=1)
+
+
+@inlined
+def _locate(frame: np.ndarray, xy: np.ndarray, vertex: int) -> tuple[float, float]:
+    """How far ahead a vertex is, and to the left."""
+    x, y = xy[vertex, 0] - frame[0, 0], xy[vertex, 1] - frame[0, 1]
+    ahead, left = x * frame[1, 0] + y * frame[1, 1], x * frame[2, 0] + y * frame[2, 1]
+    if xy.shape[1] == 2:
+        return ahead, left
+    z = xy[vertex, 2] - frame[0, 2]
+    return ahead + z * frame[1, 2], left + z * frame[2, 2]
+
+
 @entry
 def _shoot(
-    chains: Chains,
-    points: np.ndarray,
-    angles: np.ndarray,
-    stack: np.ndarray,
-    histogram: np.ndarray,
+    chains: Chains, frames: np.ndarray, stack: np.ndarray, histogram: np.ndarray
 ) -> None:
-    for ray, angle in enumerate(angles):
-        view = View(
-            points[ray, 0], points[ray, 1], math.cos(angle), math.sin(angle), 1.0, 0.0
-        )
+    for ray in range(len(frames)):
+        frame = frames[ray]
         ahead = behind = 0
         for track in range(len(chains.track_starts) - 1):
             met = 0
             for part in range(
                 chains.track_starts[track], chains.track_starts[track + 1]
             ):
-                met = _rays_that_meet(chains, part, view, met, stack)
+                met = _rays_that_meet(chains, part, frame, met, stack)
             ahead, behind = ahead + (met & _AHEAD > 0), behind + (met & _BEHIND > 0)
         histogram[min(ahead, behind)] += 1
 
 
 @inlined
 def _rays_that_meet(
-    chains: Chains, part: int, view: View, met: int, stack: np.ndarray
+    chains: Chains, part: int, frame: np.ndarray, met: int, stack: np.ndarray
 ) -> int:
     """Add to `met` those of the two rays along the axis that meet a part."""
     top = push_root(chains, part, stack)
     while top and met != _BOTH:
         top -= 1
         first, last = stack[top, 0], stack[top, 1]
-        ax, ay = locate(view, chains.xy, first)
-        bx, by = locate(view, chains.xy, last)
+        ax, ay = _locate(frame, chains.xy, first)
+        bx, by = _locate(frame, chains.xy, last)
         radius = radius_of(chains, first, last)
         if lesser(ay, by) > radius or greater(ay, by) < -radius:
             continue

@@ -1,13 +1,8 @@
 """Add directions and lines, round after round, until every error is within `tol`.
 
-From a track's values v_1 … v_K in K evenly spaced directions:
+    error = hypot(what a rule of `noise` makes of its noise and allowance, LEAST · tol)
 
-    depth = mean(v)
-    error = hypot(noise + mean(allowance) + DOUBT · |mean(correction)|, LEAST · tol)
-    noise = √(STANDARD_ERRORS² · Σ (v_k−1 − 2 v_k + v_k+1)² / 6 + (UNSEEN · depth)²) / K
-
-Independent noise of variance σ² gives second differences of variance 6σ². More
-directions lower the noise, and more lines lower the other two (see `scoring`).
+More directions lower the noise, and more lines lower the allowance (see `scoring`).
 """
 
 import math
@@ -17,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.core.sampling.comb import MOST_LINES
+from geodepth.core.sampling.noise import InPlane, InSpace
 from geodepth.errors import InputError, Option
 
 THINNING_SHARE = 1 / 8  # of `tol`, in one direction; it averages out like other noise
 _LEAST_ERROR = 1 / 6  # of `tol`; covers thinning, and bias that leaves no trace
-_STANDARD_ERRORS = 2.1  # a 95% interval, given the few degrees of freedom
-_UNSEEN_FEATURE = 0.1  # of the depth, over the directions: a spike between two of them
-_CORRECTION_DOUBT = 0.5  # covers what is left of a bias that falls as slowly as h^0.75
 _MOST_ROUNDS = 14
 
 
@@ -48,20 +41,27 @@ def first_effort(tol: float) -> Effort:
 
 
 def refine(
-    scan: Scan, size: int, tol: float, seed: int, shortcut: Shortcut | None = None
+    scan: Scan,
+    size: int,
+    tol: float,
+    seed: int,
+    rule: InPlane | InSpace,
+    shortcut: Shortcut | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Depths and their errors. Each round starts afresh on the tracks that are left."""
     depth, error = np.empty(size), np.empty(size)
     active, effort = np.arange(size), first_effort(tol)
+    effort = Effort(*(math.ceil(n * more) for n, more in zip(effort, rule.first_round)))
     rng = np.random.default_rng(seed)
     for attempt in range(_MOST_ROUNDS):
+        count = rule.directions(effort.directions)
         batches = np.array_split(
             active, min(math.ceil(effort.lines / MOST_LINES), len(active))
         )
-        each = effort._replace(lines=min(effort.lines // len(batches), MOST_LINES))
-        summaries = [_summarise(scan(batch, each, rng)) for batch in batches]
+        each = Effort(count, min(effort.lines // len(batches), MOST_LINES))
+        summaries = [rule.summary(scan(batch, each, rng), count) for batch in batches]
         depth[active], noise, allowance = np.concatenate(summaries, axis=1)
-        error[active] = np.hypot(noise + allowance, _LEAST_ERROR * tol)
+        error[active] = np.hypot(rule.combined(noise, allowance), _LEAST_ERROR * tol)
         is_left = error[active] > tol
         if not is_left.any():
             return depth, error
@@ -78,37 +78,9 @@ def refine(
         f"Sampling did not bring {len(active)} tracks within ",
         Option("tol", tol),
         ". Raise tol, or use ",
-        Option("method", "exact"),
+        Option("method", rule.other_method),
         ".",
     )
-
-
-def _summarise(scores: Iterable[np.ndarray]) -> np.ndarray:
-    """Rows of mean, noise and allowance, keeping only a few directions in memory.
-
-    Second differences between neighbouring directions cancel the smooth trend, which
-    even spacing integrates almost exactly, and leave the noise.
-    """
-    opening: list[np.ndarray] = []
-    recent: list[np.ndarray] = []
-    total, bends, count = np.zeros((1, 1)), np.zeros(1), 0
-
-    def squared_bend(value: np.ndarray) -> np.ndarray | float:
-        recent[:] = [*recent[-2:], value]
-        return (recent[0] - 2 * recent[1] + recent[2]) ** 2 if recent[2:] else 0.0
-
-    for score in scores:
-        total, count = total + score, count + 1
-        bends = bends + squared_bend(score[0])
-        opening = [*opening, score[0]][:2]
-    for value in opening:  # directions close into a circle
-        bends = bends + squared_bend(value)
-    mean, allowance, correction = total / count
-    allowance += _CORRECTION_DOUBT * np.abs(correction)
-    noise = (
-        np.hypot(_STANDARD_ERRORS * np.sqrt(bends / 6), _UNSEEN_FEATURE * mean) / count
-    )
-    return np.array([mean, noise, allowance])
 
 
 def _next_effort(

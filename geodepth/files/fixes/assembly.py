@@ -10,6 +10,8 @@ from geodepth.errors import InputError, InputTypeError
 from geodepth.files.fixes import cleaning
 from geodepth.files.fixes.cell_values import ordinary_text
 from geodepth.files.fixes.doubts import check_tracks
+from geodepth.files.fixes.ground import seconds_of
+from geodepth.files.fixes.heights import in_metres, mended, without_blank_z
 from geodepth.files.fixes.homes import home_columns
 from geodepth.files.fixes.identify import identify
 from geodepth.files.fixes.lines import lines_of
@@ -45,6 +47,8 @@ def tracks_from_points(
     home: Any = None,
     min_length: float | None = None,
     despike: bool = False,
+    z: Any = None,
+    z_unit: str | None = None,
     progress: bool | None = None,
 ) -> GeoDataFrame:
     """Join a table of fixes into tracks.
@@ -55,7 +59,7 @@ def tracks_from_points(
         One row per fix, in any order. Named index levels count as columns.
     id, time, x, y, crs, max_gap, max_speed, dayfirst
         As for `read_tracks`.
-    split, radius, min_stay, home, min_length, despike, progress
+    split, radius, min_stay, home, min_length, despike, z, z_unit, progress
         Likewise.
 
     Returns
@@ -75,7 +79,7 @@ def tracks_from_points(
     1  b        2  LINESTRING (0 7, 1 8)
     """
     cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
-    settings = Settings(id, time, x, y, crs, dayfirst, cuts=cuts)
+    settings = Settings(id, time, x, y, crs, dayfirst, cuts=cuts, z=z, z_unit=z_unit)
     if not isinstance(points, pd.DataFrame):
         raise InputTypeError(
             f"points must be a DataFrame or GeoDataFrame, not {type(points).__name__}."
@@ -122,6 +126,11 @@ def assemble(
 
     check_tracks(fixes, track, bool(ids), name, settings)
     pieces = cut(fixes, track, name, settings)
+    if fixes.z is not None:
+        z = mended(fixes.z, track, seconds_of(fixes.times), settings)
+        fixes = fixes._replace(
+            xy=np.column_stack([fixes.xy[:, :2], z]), crs=in_metres(fixes.crs)
+        )
     return _rows_of(pieces, fixes, track, ids, file_names, cuts)
 
 
@@ -156,6 +165,8 @@ def _rows_of(
     result |= renamed_around(summary, list(result))
     result.pop("geometry", None)
     shapes: Any = lines_of(own.xy, line, own.segments()) if len(line) else []
+    if fixes.z is not None and len(line):
+        shapes = without_blank_z(shapes)
     return GeoDataFrame(result, geometry=shapes, crs=fixes.crs)
 
 

@@ -108,6 +108,18 @@ def plain_numbers(values: pd.Series) -> np.ndarray | None:
         return None
 
 
+def parse_numbers(values: pd.Series) -> np.ndarray:
+    """NaN where a cell holds none."""
+    if (numbers := plain_numbers(values)) is not None:
+        return numbers
+    text = known_text(values).str.replace("−", "-")
+    groups = r"-?[1-9]\d{0,2},\d{3}(\.\d+)?"
+    if text[text.str.contains(",", na=False)].str.fullmatch(groups).all():
+        text = text.str.replace(",", "")  # 35,000 in every cell that has a comma
+    text = text.str.replace(",", ".").astype(object)
+    return pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
+
+
 def parse_coordinates(values: pd.Series, letters: str) -> tuple[np.ndarray, np.ndarray]:
     """Coordinates, NaN where missing; and which cells could not be read.
 

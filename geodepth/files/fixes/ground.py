@@ -4,7 +4,7 @@ import numpy as np
 from pyproj import CRS
 
 from geodepth.core.journeys.records import Records
-from geodepth.frames.crs import degrees_on_datum, is_lonlat, transform
+from geodepth.frames.crs import degrees_on_datum, is_lonlat, metres_in_unit, transform
 
 EARTH_RADIUS = 6_371_008.8
 _BLOCK = 1 << 16  # rows that stay in the processor's cache
@@ -21,10 +21,6 @@ def lonlat_of(xy: np.ndarray, crs: CRS | None) -> np.ndarray | None:
     return xy[:, :2] if is_lonlat(crs) else transform(xy, crs, degrees_on_datum(crs))
 
 
-def _metres_in_unit(crs: CRS | None) -> float:
-    return 1.0 if crs is None else crs.axis_info[0].unit_conversion_factor
-
-
 def ground_points(xy: np.ndarray, crs: CRS | None) -> np.ndarray:
     """Points in space, whose straight distances are nearly those over the ground.
 
@@ -34,7 +30,7 @@ def ground_points(xy: np.ndarray, crs: CRS | None) -> np.ndarray:
     for start in range(0, len(xy), _BLOCK):
         own, block = xy[start : start + _BLOCK, :2], points[start : start + _BLOCK]
         if (lonlat := lonlat_of(own, crs)) is None:
-            block[:, :2] = own * _metres_in_unit(crs)
+            block[:, :2] = own * metres_in_unit(crs)
             continue
         lon, lat = np.radians(np.where(np.isfinite(lonlat), lonlat, 0)).T
         from_axis = EARTH_RADIUS * np.cos(lat)
@@ -46,7 +42,7 @@ def ground_points(xy: np.ndarray, crs: CRS | None) -> np.ndarray:
 def lonlat_of_points(points: np.ndarray, crs: CRS | None) -> np.ndarray:
     """Back from `ground_points`: degrees, or x and y if there is no globe."""
     if not is_on_globe(crs):
-        return points[:, :2] / _metres_in_unit(crs)
+        return points[:, :2] / metres_in_unit(crs)
     x, y, z = points.T
     return np.degrees(
         np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])

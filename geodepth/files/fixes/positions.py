@@ -11,6 +11,7 @@ from pyproj import CRS
 from geodepth.errors import InputTypeError, Option
 from geodepth.files.fixes.cell_values import as_text
 from geodepth.files.fixes.coordinates import read_coordinates
+from geodepth.files.fixes.heights import raw_heights
 from geodepth.files.fixes.names import by_plain_name
 from geodepth.files.fixes.position_columns import find_position
 from geodepth.files.fixes.questions import AXES, WHICH_CRS, no_position_error
@@ -33,6 +34,7 @@ class Fixes(NamedTuple):
     rows: np.ndarray  # and which row of the table
     crs: CRS | None
     ends: np.ndarray | None = None  # while each row is still a segment
+    z: np.ndarray | None = None  # the heights that `z=` asks for, in metres
 
     def take(self, rows: np.ndarray) -> "Fixes":
         return self._replace(
@@ -42,6 +44,7 @@ class Fixes(NamedTuple):
             files=self.files[rows],
             rows=self.rows[rows],
             ends=None if self.ends is None else self.ends[rows],
+            z=None if self.z is None else self.z[rows],
         )
 
     def segments(self) -> np.ndarray | None:
@@ -60,7 +63,7 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
     """The rows that have a position, in their order, and as yet without times."""
     rows = np.arange(len(table), dtype=np.min_scalar_type(-len(table)))
     if isinstance(table, GeoDataFrame) and settings.x is None:
-        xy, crs = _point_coordinates(table), settings.relabel(table)
+        xy, crs = _point_coordinates(table, settings), settings.relabel(table)
         columns = pd.DataFrame(table.drop(columns=table.active_geometry_name))
         fixes, is_bare = Fixes(xy, None, columns, files, rows, crs), False
     else:
@@ -76,6 +79,12 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
         fixes = fixes.without(is_unread, "rows with an unreadable position", settings)
         is_bare = position.kind == "xy" and settings.crs is None
 
+    if settings.z is not None:
+        own_z = fixes.xy[:, 2] if fixes.xy.shape[1] > 2 else None
+        fixes.columns.attrs = table.attrs
+        z, name = raw_heights(fixes.columns, own_z, fixes.crs, settings)
+        columns = fixes.columns.drop(columns=[name] * (name is not None))
+        fixes = fixes._replace(xy=fixes.xy[:, :2], columns=columns, z=z)
     visible = by_plain_name(fixes.columns).get("visible")
     if visible is not None:
         hidden = as_text(fixes.columns[visible]).str.lower().isin(["false", "0"])
@@ -161,7 +170,7 @@ def crs_of_bare_numbers(xy: np.ndarray, settings: Settings) -> CRS | None:
     return None
 
 
-def _point_coordinates(points: GeoDataFrame) -> np.ndarray:
+def _point_coordinates(points: GeoDataFrame, settings: Settings) -> np.ndarray:
     shapes = np.asarray(points.geometry.array)
     present = shapely.get_num_coordinates(shapes) > 0
     if (shapely.get_num_coordinates(shapes) > 1).any():
@@ -169,7 +178,7 @@ def _point_coordinates(points: GeoDataFrame) -> np.ndarray:
             "Each row must be one point. Lines can be ranked as they are; "
             "split MultiPoints with .explode()."
         )
-    has_z = bool(shapely.has_z(shapes[present]).all())
+    has_z = settings.z is not None or bool(shapely.has_z(shapes[present]).all())
     xy = np.full((len(shapes), 2 + has_z), np.nan)
     xy[present] = shapely.get_coordinates(shapes, include_z=has_z)
     return xy

@@ -15,6 +15,7 @@ from geodepth.files.fixes.cell_values import (
     natural_type,
     ordinary_text,
     parse_coordinates,
+    parse_numbers,
 )
 from geodepth.files.fixes.lines import lines_of
 from geodepth.files.fixes.positions import SEGMENT
@@ -56,6 +57,9 @@ def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
         return table.assign(**{layer.replace("points", "fid"): fixes["track"]})
     is_placed = shapely.is_valid(shapes := _positions(points))
     settings.report.dropped["rows without a position"] += int((~is_placed).sum())
+    if settings.z is not None:
+        heights = [next((c.text for c in children(p, "ele")), None) for p in points]
+        fixes["ele"] = parse_numbers(pd.Series(heights, dtype=object))
     fixes = GeoDataFrame(fixes, geometry=shapes, crs=4326)[is_placed]
     table = _columns(items, prefixes)
     if settings.cuts.needing_fixes():
@@ -139,6 +143,7 @@ def _as_lines(table: pd.DataFrame, fixes: GeoDataFrame) -> GeoDataFrame:
     shapes = np.full(len(table), None, dtype=object)
     if len(fixes):
         xy = shapely.get_coordinates(fixes.geometry.array)
+        xy = np.column_stack([xy, fixes["ele"]]) if "ele" in fixes else xy
         shapes[tracks] = lines_of(xy, line, fixes[SEGMENT].to_numpy())
     lines = GeoDataFrame(table, geometry=shapes, crs=4326)
     if fixes["time"].isna().all():

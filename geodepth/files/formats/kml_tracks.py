@@ -19,7 +19,7 @@ def fixes_of_tracks(documents: list[bytes], settings: Settings) -> pd.DataFrame:
         for data in documents
         for mark in _placemarks(parse_xml(data, "KML"), settings.layer, False)
     )
-    number = 0
+    number, axes = 0, ["lon", "lat", "ele"][: 2 if settings.z is None else 3]
     for mark in marks:
         tracks = [one for one in mark.iter() if tag_of(one) == "Track"]
         if not tracks:
@@ -29,15 +29,9 @@ def fixes_of_tracks(documents: list[bytes], settings: Settings) -> pd.DataFrame:
         fields = _fields(mark) | {"track_id": str(number)}
         for segment, track in enumerate(tracks):
             for when, coord in zip(children(track, "when"), children(track, "coord")):
-                lon, lat, *_ = [
-                    *(coord.text or "").replace(",", " ").split(),
-                    None,
-                    None,
-                ]
-                rows.append(
-                    fields
-                    | {SEGMENT: segment, "time": when.text, "lon": lon, "lat": lat}
-                )
+                numbers = (coord.text or "").replace(",", " ").split()
+                place = dict(zip(axes, [*numbers, None, None, None]))
+                rows.append(fields | {SEGMENT: segment, "time": when.text} | place)
     if not rows:
         raise NoTracksError(
             "Found no track with times in it. Check ", Option("layer"), "."

@@ -10,7 +10,7 @@ from geodepth.errors import SET_CRS, InputError, listing, warn
 from geodepth.files.whole_lines import ROW_LABEL
 from geodepth.frames.antimeridian import cut_at_antimeridian
 from geodepth.frames.columns import COLUMNS
-from geodepth.frames.crs import WGS84, transform
+from geodepth.frames.crs import WGS84, metres_in_z, transform
 from geodepth.frames.labels import has_own_index
 
 
@@ -78,7 +78,7 @@ def _plain(values: pd.Series, dates: bool) -> pd.Series:
 
 
 def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
-    """Longitude and latitude, cut at 180° for GeoJSON. Heights are kept."""
+    """Longitude and latitude, cut at 180° for GeoJSON. Heights are in metres."""
     if frame.crs is None:
         raise InputError(
             f"A {suffix} file holds longitude and latitude, and the tracks have no "
@@ -96,7 +96,7 @@ def in_wgs84(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
                 "Some positions are not on the globe. Check the frame's CRS."
             )
         lonlat[:, 0] -= 360 * np.round(lonlat[:, 0] / 360)
-        return np.column_stack([lonlat, points[:, 2:]])
+        return np.column_stack([lonlat, points[:, 2:] * (metres_in_z(frame.crs) or 1)])
 
     shapes = shapely.transform(np.asarray(frame.geometry.array), move, include_z=None)
     if suffix == ".geojson":

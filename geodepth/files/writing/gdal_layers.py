@@ -81,6 +81,10 @@ def write_geopackage(frame: GeoDataFrame, path: Path, layer: str) -> None:
     if layer.startswith((*string.punctuation.replace("_", ""), "gpkg", "sqlite_")):
         layer = "_" + layer  # GDAL would refuse the name
     with stand_in(path, writing=True) as draft:
+        old = pyogrio.list_layers(draft)[:, 0] if draft.exists() else []
+        layer = next(
+            (n for n in old if n.lower() == layer.lower()), layer
+        )  # as in SQLite
         names = {
             "FID": _key_to_keep(frame, draft, layer) or _unused("fid", frame),
             "GEOMETRY_NAME": _unused("geom", frame),

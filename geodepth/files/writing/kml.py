@@ -147,15 +147,24 @@ def _add_shape(parent: Element, shape: shapely.Geometry) -> None:
         _add_coordinates(SubElement(parent, "Point"), shape)
     else:
         line = SubElement(parent, "LineString")
-        if shape.has_z and shapely.get_coordinates(shape, include_z=True)[:, 2].any():
+        if _coordinates(shape)[:, 2:].any():
             _add_text(line, "altitudeMode", "absolute")
         else:  # heights that are all 0 stand for none, and would lie under the ground
             _add_text(line, "tessellate", "1")
         _add_coordinates(line, shape)
 
 
+def _coordinates(shape: shapely.Geometry) -> np.ndarray:
+    """KML has no blank height, so those are interpolated."""
+    points = shapely.get_coordinates(shape, include_z=True)
+    if not len(known := np.flatnonzero(np.isfinite(points[:, 2]))):
+        return points[:, :2]
+    points[:, 2] = np.interp(np.arange(len(points)), known, points[known, 2])
+    return points
+
+
 def _add_coordinates(parent: Element, shape: shapely.Geometry) -> None:
-    points = shapely.get_coordinates(shape, include_z=shape.has_z).tolist()
+    points = _coordinates(shape).tolist()
     _add_text(parent, "coordinates", " ".join(",".join(map(repr, p)) for p in points))
 
 

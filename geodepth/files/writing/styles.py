@@ -43,12 +43,11 @@ def write_styles(frame: GeoDataFrame, path: Path, layer: str, geometry: str) -> 
             _create_table(database)
         elif not found >= set(map(str.lower, _COLUMNS)):
             return
-        own = "lower(f_table_name) = lower(:layer)"
+        own = "f_table_name = :layer"
         known = {"layer": layer, "geometry": geometry, "mark": f"<!--{MARK}-->"}
         for statement in (
             f"DELETE FROM layer_styles WHERE {own} AND instr(styleQML, :mark)",
-            "UPDATE layer_styles SET f_table_name = :layer, "
-            f"f_geometry_column = :geometry WHERE {own}",
+            f"UPDATE layer_styles SET f_geometry_column = :geometry WHERE {own}",
         ):
             database.execute(statement, known)
         names = database.execute(
