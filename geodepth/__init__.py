@@ -2,6 +2,7 @@
 
 from geodepth import dask_hook
 from geodepth.accessor import CurveDepthAccessor
+from geodepth.comparison import Comparison
 from geodepth.errors import GeoDepthError, GeoDepthWarning
 from geodepth.files.fixes.assembly import tracks_from_points
 from geodepth.files.reading import read_tracks
@@ -10,6 +11,7 @@ from geodepth.planar import curve_depth, sample_rays
 
 __version__ = "0.1.0"
 __all__ = [
+    "Comparison",
     "CurveDepthAccessor",
     "GeoDepthError",
     "GeoDepthWarning",

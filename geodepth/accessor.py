@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 
 from geodepth.analyses import (
     central_region,
+    comparison,
     contours,
     deepest_point,
     median_line,
@@ -19,12 +20,14 @@ from geodepth.analyses import (
     routes,
 )
 from geodepth.analyses.field import COARSE_TOL
+from geodepth.comparison import Comparison
 from geodepth.frames.opening import open_study
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Frame
 from geodepth.options import DEFAULT_THRESHOLD, Options, RouteOptions
 from geodepth.plots import figure, web_map
 from geodepth.signatures import (
+    CompareOptions,
     NearnessOptions,
     PointOptions,
     ProfileOptions,
@@ -284,6 +287,49 @@ class CurveDepthAccessor:
         """
         with self._study({**options, "reference": reference}) as study:
             return routes.classify(study, label, directed)
+
+    @shows_options()
+    def compare(
+        self,
+        column: Any,
+        *,
+        unit: Any = None,
+        permutations: int = comparison.DEFAULT_PERMUTATIONS,
+        **options: Unpack[CompareOptions],
+    ) -> Comparison:
+        """Test whether two or more groups of tracks go the same way.
+
+        It sees a shift, a local difference and a difference in width.
+
+        Parameters
+        ----------
+        column : label, list of labels, Series or array
+            The groups. Rows where it is blank are left out.
+        unit : label, list of labels, Series or array, optional
+            The animal or aircraft. Give it if one has several tracks, or the p-value
+            will be too small. Its tracks change groups together; or if they are in
+            several groups, their labels are permuted among them.
+        permutations : int
+            The least p-value is one over one more than this.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        Comparison
+            With `p_value`, `stretches` and `plot()`.
+
+        Examples
+        --------
+        >>> lines = [f"LINESTRING (0 {y}, 400 {y})" for y in range(16)]
+        >>> tracks = geopandas.GeoSeries.from_wkt(lines, crs=32633).to_frame("geometry")
+        >>> tracks["north"] = tracks.index >= 8
+        >>> tracks.curvedepth.compare("north").p_value < 0.01
+        True
+        """
+        with self._study(options) as study:
+            found = comparison.compare(study, column, unit, permutations)
+            return Comparison(study, found, permutations, unit is not None)
 
     @shows_options()
     def median_line(self, **options: Unpack[ShapeOptions]) -> GeoDataFrame:

@@ -31,6 +31,12 @@ class NearnessOptions(_Running, total=False):
     prefix: str
 
 
+class CompareOptions(_Running, total=False):
+    crs: Any
+    seed: int
+    z_scale: float | Literal["auto"] | None
+
+
 class _Computing(_Running, total=False):
     method: Literal["auto", "exact", "sample", "rays"]
     engine: Literal["numba", "python"]

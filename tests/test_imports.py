@@ -45,7 +45,8 @@ def test_a_missing_extra_gives_its_install_command(monkeypatch):
 
 
 LAYERS = [
-    "__init__ __main__ accessor planar dask_accessor dask_hook signatures cli conftest",
+    "__init__ __main__ accessor comparison planar dask_accessor dask_hook signatures "
+    "cli conftest",
     "plots",
     "analyses files partitioned",
     "frames",

@@ -43,7 +43,17 @@ DEPTH = (
     "progress",
 )
 ROUTES = ("directed", "min_tracks", "detail")
-OWN = ("threshold", "levels", "fraction", "label", "directed")  # of single commands
+# Of single commands.
+OWN = (
+    "threshold",
+    "levels",
+    "fraction",
+    "label",
+    "directed",
+    "column",
+    "unit",
+    "permutations",
+)
 LOOK = ("tiles", "panels")  # of a picture
 _COMMANDS = {
     "inspect": "show how files are read, and the flags that would repeat it",
@@ -51,6 +61,7 @@ _COMMANDS = {
     "routes": "find the routes, each with its typical track, outliers and corridor",
     "classify": "give tracks the labels of the known ones that they follow",
     "outliers": "flag the tracks that are unlike every route",
+    "compare": "test whether groups of tracks go the same way",
     "median-line": "construct one line along the middle of the tracks",
     "contours": "outline the regions of equal point depth",
 }
@@ -84,10 +95,12 @@ def build_parser() -> argparse.ArgumentParser:
         _add_cuts(command.add_argument_group("cutting and cleaning").add_argument)
         if name == "inspect":
             continue
+        if name == "compare":
+            _add_comparison(command.add_argument_group("comparison").add_argument)
         if name in ("routes", "classify"):
             _add_routes(command.add_argument_group("routes").add_argument, name)
         _add_running(command.add_argument_group("computing").add_argument, name)
-        if name != "classify":
+        if name not in ("classify", "compare"):
             _add_depth(command.add_argument_group("depth").add_argument, name)
     return parser
 
@@ -120,6 +133,7 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
             help="under the picture: a name such as Esri.WorldImagery, "
             "an address with {z}, {x} and {y}, or 'none'",
         )
+    if command not in ("inspect", "compare"):
         add("--panels", action="store_true", default=None, help="one for each group")
     add("--overwrite", action="store_true", help="replace files that exist")
     if command == "rank":
@@ -210,17 +224,27 @@ def _add_routes(add: Callable[..., Any], command: str) -> None:
         add("--label", required=True, metavar="COLUMN", help="their labels")
 
 
+def _add_comparison(add: Callable[..., Any]) -> None:
+    names: dict[str, Any] = {"action": "append", "metavar": "COLUMN"}
+    add("--column", "--by", required=True, help="holds the groups", **names)
+    add("--unit", help="the animal or aircraft, if one has several tracks", **names)
+    add("--permutations", type=int, help="(default: 999)")
+    add("--seed", type=int, help="(default: 0)")
+    _add_z_scale(add)
+
+
 def _add_running(add: Callable[..., Any], command: str) -> None:
-    add(
-        "--by",
-        action="append",
-        metavar="COLUMN",
-        help="work within groups, or with 'auto' within routes; may be repeated",
-    )
+    if command != "compare":
+        add(
+            "--by",
+            action="append",
+            metavar="COLUMN",
+            help="work within groups, or with 'auto' within routes; may be repeated",
+        )
     add("--plane", metavar="CRS", help="the projected CRS to compute in")
     add("--workers", type=int, help="threads (default: all cores)")
     add("--progress", action=argparse.BooleanOptionalAction, help="show a progress bar")
-    if command not in ("median-line", "contours"):
+    if command not in ("median-line", "contours", "compare"):
         add("--prefix", help="put this before the names of the new columns")
 
 

@@ -27,6 +27,7 @@ _PICTURES = {
     "rank": "depth",
     "routes": "routes",
     "classify": "labels",
+    "compare": "comparison",
     "outliers": "boxplot",
     "median-line": "line",
     "contours": "contours",
@@ -68,14 +69,14 @@ def run(arguments: Namespace) -> None:
         result = COMMANDS[command](study, own)
         study.runner.end_progress()
         written = _write(result, output, shown) if output else []
-        scales = report.z_scales(z_scales(study.groups))
+        scales = report.z_scales({} if result.comparison else z_scales(study.groups))
         report.show([f"Tracks      {len(tracks):,}", *scales, *result.lines])
         report.show(["", *reading_report.in_brief(tracks), *hints(tracks, reading)])
         if arguments.plot:
             if kind == "contours" and "tol" not in options:
                 study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
             study.runner.progress()
-            save_picture(study, arguments.plot, kind, own | look, result.table)
+            save_picture(study, arguments.plot, kind, own | look, result)
             written.append(arguments.plot)
     report.show(f"Wrote {path}" for path in written)
 

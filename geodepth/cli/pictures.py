@@ -7,6 +7,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.central_region import DEFAULT_FRACTION
+from geodepth.cli.results import Result
 from geodepth.errors import InputError, Option, import_extra
 from geodepth.files.report import ATTRIBUTE, Timeline
 from geodepth.files.writing.staging import check_target, staged
@@ -54,11 +55,15 @@ def save_picture(
     path: Path,
     kind: str,
     given: dict[str, Any],
-    table: GeoDataFrame,
+    result: Result,
 ) -> None:
     """`kind` is one of `plot`'s, "line" for median lines or "labels" for `classify`."""
+    if result.comparison:
+        return _save(
+            result.comparison.plot(basemap=_tiles(given, True))[0].figure, path
+        )
     if kind == "labels":
-        study = grouped_by(study, table[study.options.prefix + "predicted"])
+        study = grouped_by(study, result.table[study.options.prefix + "predicted"])
     if path.suffix.lower() == ".html":
         first = _ON_THE_WEB[kind]
         tiles, threshold = _tiles(given, DEFAULT_TILES), given.get("threshold")

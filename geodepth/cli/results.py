@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 from geopandas import GeoDataFrame
 
 from geodepth.analyses.central_region import DEFAULT_FRACTION, central_region
+from geodepth.analyses.comparison import DEFAULT_PERMUTATIONS, compare
 from geodepth.analyses.contours import DEFAULT_LEVELS, contours
 from geodepth.analyses.median_line import median_line, median_lines
 from geodepth.analyses.outliers import outliers
 from geodepth.analyses.ranking import rank
 from geodepth.analyses.routes import classify, count_if_plainly_mixed
 from geodepth.cli import report
+from geodepth.comparison import Comparison
 from geodepth.frames.study import Study
 from geodepth.options import DEFAULT_THRESHOLD
 
@@ -22,6 +24,7 @@ class Result(NamedTuple):
     table: GeoDataFrame
     lines: list[str]  # to print
     extras: dict[str, GeoDataFrame]  # further layers
+    comparison: Comparison | None = None
 
 
 def _rank(study: Study, _: dict[str, Any]) -> Result:
@@ -55,6 +58,14 @@ def _outliers(study: Study, own: dict[str, Any]) -> Result:
     return Result(table, [*report.outliers(table, study.options.prefix)], {})
 
 
+def _compare(study: Study, own: dict[str, Any]) -> Result:
+    unit, count = own.get("unit"), own.get("permutations", DEFAULT_PERMUTATIONS)
+    found = Comparison(
+        study, compare(study, own["column"], unit, count), count, bool(unit)
+    )
+    return Result(found.stretches, repr(found).split("\n"), {}, found)
+
+
 def _shapes(table: GeoDataFrame) -> Result:
     return Result(table, [*report.shapes(table)], {})
 
@@ -63,6 +74,7 @@ COMMANDS: dict[str, Callable[[Study, dict[str, Any]], Result]] = {
     "rank": _rank,
     "routes": _routes,
     "classify": _classify,
+    "compare": _compare,
     "outliers": _outliers,
     "median-line": lambda study, _: _shapes(median_line(study)),
     "contours": lambda study, own: _shapes(

@@ -61,18 +61,18 @@ def checked_tracks(frame: Frame, with_z: bool = False) -> Tracks:
     return Tracks(curves, rows, frame.index[rows], frame.crs, z)
 
 
-def group_keys(frame: Frame, by: Any) -> pd.DataFrame:
+def group_keys(frame: Frame, by: Any, option: str = "by") -> pd.DataFrame:
     """The values that `by` stands for, one row for each of the frame's."""
     if isinstance(by, pd.Series) and not by.index.equals(frame.index):
         if not (by.index.is_unique and frame.index.isin(by.index).all()):
             raise InputError(
-                "The Series given as ", Option("by"), " must be on the frame's index."
+                "The Series given as ", Option(option), " must be on the frame's index."
             )
         by = by.reindex(frame.index)
     if isinstance(by, pd.Series | pd.Index | np.ndarray | pd.Categorical):
         if len(by) != len(frame):
             raise InputError(
-                Option("by"), f" has {len(by)} values for {len(frame)} rows."
+                Option(option), f" has {len(by)} values for {len(frame)} rows."
             )
         return pd.DataFrame({getattr(by, "name", None) or "group": pd.Series(by).array})
 
@@ -81,9 +81,10 @@ def group_keys(frame: Frame, by: Any) -> pd.DataFrame:
     names = list(by) if isinstance(by, list | tuple) and by not in valid else [by]
     if unknown := [name for name in names or [by] if name not in valid]:
         raise InputError(
-            Option("by"),
+            Option(option),
             f" names {listing(unknown)}, which the frame lacks. Give any of "
-            f"{listing(valid, 30)}, or 'auto' for the routes.",
+            f"{listing(valid, 30)}",
+            ", or 'auto' for the routes." if option == "by" else ".",
         )
     values = [
         frame[n] if n in columns else frame.index.get_level_values(n) for n in names

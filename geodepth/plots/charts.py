@@ -44,7 +44,7 @@ def draw_profile(ax: Axes, study: Study, places: list[int]) -> Keys:
     counts = np.array([len(own.depth) for own in bands])
     is_all = counts.sum() == sum(study.groups[at].curves.size for at in places)
     which = "Tracks" if is_all else "A sample of the tracks"
-    _label(ax, "Distance along the track", f"{which}, deepest first")
+    label_chart(ax, "Distance along the track", f"{which}, deepest first")
     ax.tick_params(axis="y", pad=8)  # room for the markers
     if len(places) > 1:
         _name_bands(ax, group_names(study.groups), offsets(counts) + 0.5)
@@ -88,7 +88,7 @@ def draw_height(
         if len(places) > 1 and len(keys) < _MOST_NAMES:
             keys[names[at]] = line_key(colour, 2)
     _limit_heights(ax, profiles, longest / unit)
-    _label(ax, f"Distance along the route{name}", "Height (m)")
+    label_chart(ax, f"Distance along the route{name}", "Height (m)")
 
     count = sum(own.is_outlier.sum() for own in profiles)
     band = ("#555555" if any(names) else BLUE, 0.4)
@@ -120,9 +120,9 @@ def _limit_heights(ax: Axes, profiles: list[HeightProfile], length: float) -> No
     ax.set_axisbelow(True)
 
 
-def _label(ax: Axes, across: str, up: str) -> None:
-    ax.set_xlabel(across, size=style.SMALL + 1)
-    ax.set_ylabel(up, size=style.SMALL + 1)
+def label_chart(ax: Axes, across: str, up: str) -> None:
+    ax.set_xlabel(across, size=style.SMALL + 1, **style.AS_TYPED)
+    ax.set_ylabel(up, size=style.SMALL + 1, **style.AS_TYPED)
     ax.tick_params(labelsize=style.SMALL, length=2.5, width=0.6)
 
 

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from geodepth.analyses.comparison import Findings
 from geodepth.errors import SET_CRS, InputError, InputTypeError, Option, import_extra
+from geodepth.frames.opening import grouped_by
 from geodepth.frames.study import Study
 from geodepth.options import check_choice, check_flag, check_number
 from geodepth.plots.canvas import Canvas, check_has_tracks
@@ -38,16 +40,32 @@ def plot(
     _check_request(study, kind, own)
     check_flag("panels", panels)
     pyplot = import_extra("matplotlib.pyplot", "plot")
-    basemap = checked_basemap(basemap)
+    basemap = _basemap_for(study, basemap)
     check_has_tracks(study)
-    if not isinstance(basemap, bool) and not Canvas(study.frame.crs).is_on_earth:
-        raise InputError("Tiles need a CRS on Earth. Name it with ", SET_CRS, ".")
     if (kind in ("profile", "height") or panels) and not study.groups:
         raise InputError("No track is on a route, so there is nothing to draw.")
     axes = _checked_axes(ax, pyplot.Axes, len(study.groups) if panels else None)
     from geodepth.plots.layout import draw
 
     return draw(study, "line" if with_lines else kind, axes, basemap, panels, own)
+
+
+def plot_comparison(study: Study, found: Findings, ax: Any, basemap: Any) -> Any:
+    pyplot = import_extra("matplotlib.pyplot", "plot")
+    basemap = _basemap_for(study, basemap)
+    if ax is not None and np.size(ax) != 2:
+        raise InputError("ax must be two Axes: for the map, and for the DD-plot.")
+    axes = _checked_axes(ax, pyplot.Axes, 2)
+    from geodepth.plots.comparison import draw_comparison
+
+    return draw_comparison(grouped_by(study, found.labels), found, axes, basemap)
+
+
+def _basemap_for(study: Study, basemap: Any) -> Any:
+    basemap = checked_basemap(basemap)
+    if not isinstance(basemap, bool) and not Canvas(study.frame.crs).is_on_earth:
+        raise InputError("Tiles need a CRS on Earth. Name it with ", SET_CRS, ".")
+    return basemap
 
 
 def checked_basemap(basemap: Any) -> Any:

@@ -54,7 +54,7 @@ def draw(
                 at if panels else None,
                 basemap,
                 own,
-                room if is_ours else _room_in(ax),
+                room if is_ours else room_in(ax),
             )
             for at, ax in enumerate(axes)
         ]
@@ -78,7 +78,7 @@ def draw(
     if is_ours and panels:
         rows = add_figure_legend(figure, keys)
     else:
-        rows = add_legend(axes[-1], keys, size[0] if is_ours else _room_in(axes[-1])[0])
+        rows = add_legend(axes[-1], keys, size[0] if is_ours else room_in(axes[-1])[0])
     if is_ours:
         figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows + 0.1)
     elif axes[0].figure.get_layout_engine() is None:
@@ -128,12 +128,12 @@ def _lie_together(study: Study) -> bool:
 def _make_room(ax: Axes, inches: float) -> None:
     """For the legend, on the user's axes, if nothing else will."""
     left, bottom, width, height = ax.get_position(original=True).bounds
-    share = min(inches / _room_in(ax)[1], 0.4)
+    share = min(inches / room_in(ax)[1], 0.4)
     ax.set_position((left, bottom + share * height, width, (1 - share) * height))
     ax.set_in_layout(True)
 
 
-def _room_in(ax: Axes) -> Size:
+def room_in(ax: Axes) -> Size:
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     return box.width / ax.figure.dpi, box.height / ax.figure.dpi
 

@@ -30,11 +30,16 @@ class Lead(NamedTuple):
 
 def group_names(groups: list[Group]) -> list[str]:
     """A route's number is left off if the user's own columns tell the routes apart."""
-    keys = [tuple(group.key.values()) for group in groups]
+    keys = [tuple(itertools.starmap(_in_words, group.key.items())) for group in groups]
     if keys and _route_of(groups[0]) and len(keys[0]) > 1:
         own = [key[:-1] for key in keys]
         keys = own if len(set(own)) == len(own) else keys
-    return [shortened(" / ".join(map(str, key))) for key in keys]
+    return [shortened(" / ".join(key)) for key in keys]
+
+
+def _in_words(column: Any, value: Any) -> str:
+    is_flag = isinstance(value, bool | np.bool_)
+    return f"{'' if value else 'not '}{column}" if is_flag else str(value)
 
 
 def panel_title(groups: list[Group], at: int) -> str:

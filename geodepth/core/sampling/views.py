@@ -17,6 +17,7 @@ from geodepth.core.sampling.arcs import Arcs
 from geodepth.core.sampling.comb import Comb, Extent, combs_at, crowded
 from geodepth.core.sampling.lattice import lattice
 
+_PER_LINE = 12  # anchors; many views need fewer than few directions do
 _FLATTEST = 0.97  # more uneven weights would add more noise than they take away
 
 
@@ -31,6 +32,7 @@ def draw_combs(
     if anchors.shape[1] == 2:
         evens = (np.arange(directions) + rng.random()) * math.pi / directions
         return combs_at(anchors, evens, lines, extent, rng)
+    anchors = np.ascontiguousarray(anchors[:: len(anchors) // (_PER_LINE * lines) or 1])
     sizes, axes = np.linalg.eigh(np.cov(anchors.T, bias=True))
     thin, wide, long = axes.T
     flatness = (sizes[1] - sizes[0]) / (sizes[1] + sizes[0] or 1.0)

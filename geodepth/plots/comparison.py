@@ -1,0 +1,100 @@
+"""The picture of a comparison: a map of where the groups differ, and the DD-plot."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from geodepth.analyses.comparison import Findings, depths_in_both
+from geodepth.frames.study import Study
+from geodepth.plots import style
+from geodepth.plots.charts import label_chart
+from geodepth.plots.keys import add_figure_legend, add_legend, line_key
+from geodepth.plots.layout import room_in
+from geodepth.plots.sheet import Sheet, all_sights
+
+_MAP, _CHART = (5.2, 4.4), 3.3  # inches
+_MOST_KEYED = 13
+_SHADED: dict[str, Any] = {
+    "facecolor": (1, 0.8, 0.2, 0.3),
+    "edgecolor": "#333333",
+    "lw": 0.7,
+}
+
+
+def draw_comparison(
+    study: Study, found: Findings, axes: list[Axes], basemap: Any
+) -> Any:
+    """`study` is grouped by the labels."""
+    if is_ours := not axes:
+        figure, made = plt.subplots(1, 2, layout="constrained")
+        axes = list(made)
+    sheet = Sheet(axes[0], study, all_sights(study), None)
+    try:
+        _draw_groups(sheet, found)
+        width, height = sheet.finish(
+            _MAP if is_ours else room_in(axes[0]), basemap
+        ).size
+        _draw_depths(axes[1], sheet)
+    except BaseException:
+        if is_ours:
+            plt.close(figure)
+        raise
+    axes[0].set_title(f"p = {found.p_value:.3g}", size=style.SMALL + 1)
+    if is_ours:
+        axes[0].get_gridspec().set_width_ratios([width, _CHART])  # type: ignore[union-attr]
+        figure.set_size_inches(width + _CHART + 1.6, max(height, _CHART) + 1.2)
+        add_figure_legend(figure, sheet.keys)
+    else:
+        add_legend(axes[0], sheet.keys, room_in(axes[0])[0])
+    return np.array(axes, dtype=object)
+
+
+def _draw_groups(sheet: Sheet, found: Findings) -> None:
+    width = 0.6 * style.line_width(sheet.tracks.size)
+    # The smaller groups go on top.
+    for at, group in sorted(sheet.groups(), key=lambda pair: -pair[1].curves.size):
+        colour = sheet.colours[at]
+        style.draw_tracks(
+            sheet.ax, sheet.canvas.curves(group), color=(colour, 0.6), lw=width
+        )
+    for at, group in list(sheet.groups())[:_MOST_KEYED]:
+        sheet.keys[f"{sheet.names[at]} ({group.curves.size:,})"] = line_key(
+            sheet.colours[at], 2
+        )
+    [whole] = sheet.study.whole.groups
+    for number, outline in zip(found.stretches["stretch"], found.outlines):
+        area = sheet.canvas.shape(whole, outline)
+        style.draw_area(sheet.ax, area, zorder=1.5, **_SHADED)
+        look: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "size": style.SMALL,
+            "zorder": 6,
+        }
+        middle = area.centroid
+        sheet.ax.text(
+            middle.x,
+            middle.y,
+            str(number),
+            path_effects=style.halo(1),
+            clip_on=True,
+            **look,
+        )
+        sheet.keys["Where they differ"] = Patch(**_SHADED)
+
+
+def _draw_depths(ax: Axes, sheet: Sheet) -> None:
+    pairs = depths_in_both(sheet.study)
+    size = np.clip(900 / sum(pair.shape[1] for pair in pairs), 3, 18)
+    for at, (pair, colour) in enumerate(zip(pairs, sheet.colours)):
+        ax.scatter(*pair, s=size, color=(colour, 0.8), marker="o^sDv"[at % 5], lw=0)
+    top = 1.05 * max(pair.max() for pair in pairs) or 1
+    ax.axline((0, 0), slope=1, color="#999999", linewidth=0.6, zorder=0)
+    ax.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top), aspect=1)
+    across, up = (
+        sheet.names if len(pairs) == 2 else ("its own group", "the other groups")
+    )
+    label_chart(ax, f"Depth in {across}", f"Depth in {up}")
