@@ -65,11 +65,11 @@ class Comparison:
             lines.append(f"{'':<12}and {more:,} more")
         if self._z_scale:
             lines.append(f"Z scale     {self._z_scale:g}")
-        if found.whole_way:
-            lines.append(f"Overall     they differ in {' and '.join(found.whole_way)}")
+        if found.overall:
+            lines.append(f"Overall     they differ in {found.overall}")
         for kind, rows in found.stretches.groupby("differs_in"):
             numbers = ", ".join(map(str, rows["stretch"]))
-            lines.append(f"Stretches   {numbers} (of {found.count}): in {kind}")
+            lines.append(f"Stretches   {numbers} (of {found.stretch_count}): in {kind}")
         if differs and found.stretches.empty:
             lines.append("Stretches   none stands out")
         return "\n".join(lines)

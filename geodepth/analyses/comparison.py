@@ -20,7 +20,6 @@ from geodepth.options import Options, check_number
 
 LEVEL = 0.05
 DEFAULT_PERMUTATIONS = 999
-_KINDS = ("place", "width", "place")  # a bend is a difference in place
 _COLUMNS = ["stretch", "p_value", "differs_in"]
 _OUTLINED = 0.97  # of a stretch's points
 
@@ -29,8 +28,8 @@ class Findings(NamedTuple):
     p_value: float
     stretches: GeoDataFrame
     outlines: list[shapely.Geometry]  # theirs, in the plane
-    count: int  # of all stretches
-    whole_way: list[str]  # what differs over it
+    stretch_count: int
+    overall: str | None  # what differs over the whole way
     sizes: pd.DataFrame  # the tracks and units of each group
     labels: pd.Series  # for each row; missing if it was left out
 
@@ -41,52 +40,41 @@ def compare(study: Study, column: Any, unit: Any, permutations: int) -> Findings
 
     check_number("permutations", permutations, at_least=1, at_most=1e6, whole=True)
     group, labels, design = _design(study, column, unit)
-    if (least := max(design.least_p_value(), 1 / (permutations + 1))) > LEVEL + 1e-12:
-        few = (
-            "permutations"
-            if least == 1 / (permutations + 1)
-            else "tracks"
-            if unit is None
-            else "units"
-        )
-        warn(
-            f"There are too few {few} for a p-value below about {min(least, 1):.2g}, however "
-            f"the groups differ. A large one says nothing here; it takes more {few}."
-        )
+    _warn_if_too_few("tracks" if unit is None else "units", design.least_p_value())
+    _warn_if_too_few("permutations", 1 / (permutations + 1))
     tame = group.curves.xy[sights_of(group).is_in_view]
-    box = np.array(
-        [tame.min(axis=0, initial=np.inf), tame.max(axis=0, initial=-np.inf)]
-    )
+    box = np.array([tame.min(0, initial=np.inf), tame.max(0, initial=-np.inf)])
     found = stretches_of(group.job[0], box, study.options.seed, study.runner)
-    verdict = verdict_on(found.standings, design, permutations, study.options.seed)
+    verdict = verdict_on(found, design, permutations, study.options.seed)
 
-    p_values = verdict.stretches.copy()
-    # A large bend shifts the trend that the others are measured from.
-    p_values[np.arange(len(p_values)) != verdict.sharpest_bend, 2] = 1
     rows = [
         (
             group,
             _outline(found.points[found.stretch == at]),
-            dict(zip(_COLUMNS, (at + 1, own.min(), _KINDS[own.argmin()]))),
+            dict(zip(_COLUMNS, (at + 1, *own))),
         )
-        for at, own in enumerate(p_values)
-        if own.min() <= LEVEL
+        for at, own in enumerate(verdict.stretches)
+        if own[0] <= LEVEL
     ]
-    whole_way = [kind for kind, p in zip(_KINDS, verdict.whole_way) if p <= LEVEL]
-    counts = (
-        pd.Series(design.unit).groupby(design.group).agg(tracks="size", units="nunique")
-    )
+    sizes = pd.Series(design.unit).groupby(design.group).agg(["size", "nunique"])
     names = labels.iloc[group.tracks.rows].groupby(design.group).first()
-    sizes = counts.set_axis(pd.Index(names, name=labels.name))
     return Findings(
         verdict.p_value,
         shapes_frame(study, rows, _COLUMNS),
-        [row[1] for row in rows],
-        len(p_values),
-        whole_way,
-        sizes,
+        [outline for _, outline, _ in rows],
+        len(verdict.stretches),
+        verdict.overall[1] if verdict.overall[0] <= LEVEL else None,
+        sizes.set_axis(pd.Index(names)),
         labels,
     )
+
+
+def _warn_if_too_few(what: str, least: float) -> None:
+    if least > LEVEL + 1e-12:
+        warn(
+            f"There are too few {what} for a p-value below about {min(least, 1):.2g}, "
+            f"however the groups differ. A large one says nothing; add {what}."
+        )
 
 
 def _design(study: Study, column: Any, unit: Any) -> tuple[Group, pd.Series, Design]:

@@ -37,7 +37,8 @@ def z_scales(scales: dict[Key, float]) -> Iterator[str]:
         yield f"Z scale     {values.pop():g}"
     elif values:
         for at, (key, scale) in enumerate(list(scales.items())[:_MOST_GROUPS]):
-            yield f"{'' if at else 'Z scale':<12}{scale:<7g} {' / '.join(map(str, key))}"
+            name = " / ".join(map(str, key))
+            yield f"{'' if at else 'Z scale':<12}{scale:<7g} {name}"
 
 
 def ranking(

@@ -4,71 +4,114 @@ Each *question* is a matrix with a column for each track. A labelling scores the
 squares between the groups' means of its rows. The fifth root of that has a short tail,
 and is standardised over the labellings. The test's statistic is the greatest score.
 
-    question   rows                                        sees
-    place      `side` and `is_met`, in a stretch or all    a shift; another way
-    width      `depth`, in a stretch or summed over all    one group inside the other
-    bend       `side`, less what the track's standing      a local difference that is
-               along the whole way predicts                small beside the spread
+    question   rows                                      sees
+    place      `side` and `is_met`, in a stretch or all  a shift; another way
+    drift      the tracks' middles, along each axis      a small shift within units
+    width      `depth`, in a stretch or summed over all  one group inside the other
+    bend       `side`, less what its main trends over    a local difference that is
+               all stretches predict                     small beside the spread
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from geodepth.core.relabelling import Design
-from geodepth.core.sampling.standings import Standing
+from geodepth.core.sampling.standings import Stretches
 from geodepth.parallel.runner import checkpoint, slices
 
 _PRESENCE = 0.75  # the weight of being met, against that of the side
-# Of place and width over the whole way, and of place, width and bend in a stretch. The
-# thirty questions on stretches would else drown the two that most studies are about.
-_HEAD_STARTS = (0.6, 0.3, 0.0, -0.7, -0.6)
+# The thirty questions on stretches would else drown those on the whole way.
+_OVERALL = {"place": 0.6, "drift": 0.8, "width": 0.3}
+_LOCAL = {"place": 0.0, "width": -0.7, "bend": -0.6}
+_PLAIN = 2.0  # a score that would count if it were the only one
 _MOST_ROWS, _TRENDS = 30, 2
 _LABELS_AT_ONCE = 2_000_000
 _SAME = 1e-9
 
 
 class Verdict(NamedTuple):
+    """Every p-value allows for all the questions."""
+
     p_value: float
-    whole_way: (
-        np.ndarray
-    )  # the p-values of place and width, which allow for all questions
-    stretches: np.ndarray  # the same; for each stretch, of place, width and bend
-    sharpest_bend: int  # its stretch
+    overall: tuple[float, str]  # its p-value, and whether "place" or "width" differs
+    stretches: list[tuple[float, str]]
 
 
 def verdict_on(
-    standings: list[Standing], design: Design, permutations: int, seed: int
+    found: Stretches, design: Design, permutations: int, seed: int
 ) -> Verdict:
-    sides = [design.centred(_reduced(one.side)) for one in standings]
-    met = [_PRESENCE * design.centred(_reduced(one.is_met)) for one in standings]
-    widths = [design.centred(one.depth) for one in standings]
-    places = list(map(np.vstack, zip(sides, met)))
-    trends = np.linalg.svd(_reduced(np.vstack(sides)), full_matrices=False)[2][:_TRENDS]
-    bends = [side - side @ trends.T @ trends for side in sides]
-    questions = [np.sum(widths, axis=0), *places, *widths, *bends]
-
-    sums = _sums_of_squares(questions, design, permutations, seed)
-    sums = np.vstack([sums[1 : 1 + len(places)].sum(axis=0), sums])
-    roots = sums**0.2
-    spread = roots.std(axis=1, keepdims=True)
-    spread[sums.max(axis=1) - sums.min(axis=1) <= _SAME * sums.max()] = np.inf
-    scores = (roots - roots.mean(axis=1, keepdims=True)) / spread
-    scores += np.repeat(_HEAD_STARTS, [1, 1, *[len(places)] * 3])[:, None]
-    p_values = (scores.max(axis=0) >= scores[:, :1] - 1e-6).mean(axis=1)
-    return Verdict(
-        float(p_values.min()),
-        p_values[:2],
-        p_values[2:].reshape(3, -1).T,
-        int(scores[-len(bends) :, 0].argmax()),
+    local, overall = _questions(found, design)
+    rows = [*itertools.chain(*local.values()), *overall.values()]
+    sums = iter(_sums_of_squares(rows, design, permutations, seed))
+    near = {name: np.array([next(sums) for _ in found.standings]) for name in local}
+    whole = {name: next(sums)[None] for name in overall}
+    near["place"] = near["side"] + near["is_met"]
+    whole |= {name: near[name].sum(axis=0)[None] for name in ("place", "side")}
+    least = _SAME * (1 + near["place"].max())
+    near, whole = (
+        {n: _scores(s, least) for n, s in own.items()} for own in (near, whole)
     )
+
+    tested = [
+        np.array([scores[name] + lead for name, lead in leads.items()])
+        for scores, leads in ((whole, _OVERALL), (near, _LOCAL))
+    ]
+    greatest = np.maximum(*(scores.max(axis=(0, 1)) for scores in tested))
+    # A large bend shifts the trends that the other stretches are measured from.
+    bends = tested[1][-1, :, 0]
+    bends[bends < bends.max()] = -np.inf
+    [general], stretches = (
+        list(zip(_p_values(scores, greatest), _kinds(own)))
+        for scores, own in zip(tested, (whole, near))
+    )
+    return Verdict(min(general, *stretches)[0], general, stretches)
+
+
+def _p_values(scores: np.ndarray, greatest: np.ndarray) -> list[float]:
+    """Of the best question on each stretch, against the best of all."""
+    best = scores[..., 0].max(axis=0)
+    return list((greatest >= best[:, None] - 1e-6).mean(axis=1).tolist())
+
+
+def _kinds(scores: dict[str, np.ndarray]) -> list[str]:
+    """Lines at the edges meet only a wider group, so `is_met` cannot tell."""
+    shifts = [scores[name][:, 0] for name in ("side", "bend") if name in scores]
+    is_width = scores["width"][:, 0] > np.maximum(np.max(shifts, axis=0), _PLAIN)
+    return ["width" if one else "place" for one in is_width]
+
+
+def _questions(
+    found: Stretches, design: Design
+) -> tuple[dict[str, list[np.ndarray]], dict[str, np.ndarray]]:
+    """Those on each stretch, and those on the whole way that are not sums of these."""
+    standings = found.standings
+    sides = [design.centred(_reduced(one.side)) for one in standings]
+    trends = np.linalg.svd(_reduced(np.vstack(sides)), full_matrices=False)[2][:_TRENDS]
+    local = {
+        "side": sides,
+        "is_met": [_PRESENCE * design.centred(_reduced(s.is_met)) for s in standings],
+        "width": [design.centred(one.depth) for one in standings],
+        "bend": [side - side @ trends.T @ trends for side in sides],
+    }
+    _, sizes, ways = np.linalg.svd(design.centred(found.middles.T), full_matrices=False)
+    drift = ways * (sizes > _SAME * np.abs(found.middles).max())[:, None]
+    return local, {"drift": drift, "width": np.sum(local["width"], axis=0)}
+
+
+def _scores(sums: np.ndarray, least: float) -> np.ndarray:
+    """0 for a question whose sums differ only by rounding."""
+    roots = sums**0.2
+    spread = np.where(np.ptp(sums, axis=1) > least, roots.std(axis=1), np.inf)
+    return np.asarray((roots - roots.mean(axis=1, keepdims=True)) / spread[:, None])
 
 
 def _reduced(rows: np.ndarray) -> np.ndarray:
     """A few rows that hold most of the sums of squares: a randomised projection."""
+    rows = rows - rows.mean(axis=1, keepdims=True, dtype=float)
     if len(rows) <= _MOST_ROWS:
         return rows if len(rows) else np.zeros((1, rows.shape[1]))
-    rows = rows - rows.mean(axis=1, keepdims=True, dtype=float)
     mixed = np.random.default_rng(0).normal(size=(_MOST_ROWS, len(rows))) @ rows
     basis, _ = np.linalg.qr(rows @ mixed.T)
     return np.asarray(basis.T @ rows)

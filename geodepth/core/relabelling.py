@@ -37,7 +37,7 @@ class Design:
         return math.exp(sum(math.lgamma(count + 1) for count in alike) - ways)
 
     def centred(self, rows: np.ndarray) -> np.ndarray:
-        """Less what no labelling changes: the mean of all wholes, and of each other unit."""
+        """Less what no labelling changes: the mean of each set that swaps labels."""
         stratum = np.where(self.is_within, self.unit + 1, 0)
         order = np.argsort(stratum, kind="stable")
         _, starts, own = np.unique(

@@ -64,7 +64,7 @@ def draw_height(
     names, colours = group_names(study.groups), group_colours(study.groups)
     metres = [metres_in_unit(study.groups[at].plane.crs) for at in places]
     longest = max(own.climbs.length * size for own, size in zip(profiles, metres))
-    has_crs, keys = study.frame.crs is not None, {}
+    has_crs, keys = study.frame.crs is not None, dict[str, Any]()
     unit, name = (
         (1000, " (km)") if has_crs and longest > 3000 else (1, " (m)" * has_crs)
     )
@@ -76,14 +76,12 @@ def draw_height(
         stations = own.climbs.stations * size / unit
         ax.fill_between(stations, *own.band, color=(colour, tint), lw=0, zorder=3)
         colour = colour if len(places) > 1 else "black"
-        for flags, look in (
-            (
-                ~own.is_outlier,
-                {"color": (GREY, 1.7 * tint), "lw": 0.5 * width, "zorder": 2},
-            ),
-            (own.is_outlier, {"color": VERMILION, "lw": min(width, 0.9), "zorder": 4}),
-            (own.is_typical, {"color": colour, "lw": 2, "zorder": 5}),
+        for flags, ink, thickness, layer in (
+            (~own.is_outlier, (GREY, 1.7 * tint), 0.5 * width, 2),
+            (own.is_outlier, VERMILION, min(width, 0.9), 4),
+            (own.is_typical, colour, 2, 5),
         ):
+            look: dict[str, Any] = {"color": ink, "lw": thickness, "zorder": layer}
             ax.add_collection(LineCollection(list(lines[flags]), **look), autolim=False)
         if len(places) > 1 and len(keys) < _MOST_NAMES:
             keys[names[at]] = line_key(colour, 2)

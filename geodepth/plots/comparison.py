@@ -90,7 +90,9 @@ def _draw_depths(ax: Axes, sheet: Sheet) -> None:
     pairs = depths_in_both(sheet.study)
     size = np.clip(900 / sum(pair.shape[1] for pair in pairs), 3, 18)
     for at, (pair, colour) in enumerate(zip(pairs, sheet.colours)):
-        ax.scatter(*pair, s=size, color=(colour, 0.8), marker="o^sDv"[at % 5], lw=0)
+        ax.scatter(
+            pair[0], pair[1], s=size, color=(colour, 0.8), marker="o^sDv"[at % 5], lw=0
+        )
     top = 1.05 * max(pair.max() for pair in pairs) or 1
     ax.axline((0, 0), slope=1, color="#999999", linewidth=0.6, zorder=0)
     ax.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top), aspect=1)

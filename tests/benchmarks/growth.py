@@ -56,6 +56,12 @@ def plot(kind):
     return lambda tracks: tracks.curvedepth.plot(kind, by="group").figure.canvas.draw()
 
 
+def in_space(tracks):
+    heights = np.random.default_rng(0).normal(0, 100, len(tracks))
+    raised = tracks.set_geometry(tracks.force_3d(heights))
+    return raised.curvedepth.rank(by="group", z_scale="auto")
+
+
 def round_trip(suffix):
     def write_and_read(tracks):
         path = Path(FOLDER.name, f"tracks.{suffix}")

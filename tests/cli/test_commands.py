@@ -6,11 +6,14 @@ import sys
 from pathlib import Path
 
 import geopandas
+import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
 import geodepth
 from geodepth.cli import commands, main
+from tests.benchmarks.workloads import descents
 from tests.files.clean_table import fleet
 from tests.plots.tile_server import tile_server
 from tests.shapes import (
@@ -262,3 +265,22 @@ def test_tiles_go_under_a_page_and_a_picture(mixed, capsys):
     assert "tileLayer" not in Path("b.html").read_text("utf-8")
     assert main(["rank", mixed, "--plot", "c.html", "--tiles", "Nowhere"]) == 1
     assert "--tiles names no tile provider" in capsys.readouterr().err
+
+
+def test_heights_and_a_comparison(capsys):
+    flights = descents(24, 8)[4:] + np.array([5e5, 5e6, 0])
+    flights[10:, :, 1] += 6000
+    rows = pd.DataFrame(flights.reshape(-1, 3), columns=["x", "y", "alt_m"])
+    rows.assign(id=rows.index // 8, new=rows.index >= 80).to_csv("a.csv", index=False)
+    reading = "a.csv --crs 32633 --z auto "
+    assert main(f"rank {reading} --kind height --plot h.png".split()) == 0
+    assert "Z scale" in capsys.readouterr().out
+    flags = "--column new --unit id -o where.gpkg --plot where.png"
+    assert main(f"compare {reading}{flags}".split()) == 0
+    found = geodepth.read_tracks("a.csv", crs=32633).curvedepth.compare(
+        "new", unit="id"
+    )
+    assert repr(found) in capsys.readouterr().out
+    written = geopandas.read_file("where.gpkg")
+    assert written.stretch.tolist() == found.stretches.stretch.tolist() != []
+    assert Path("where.png").stat().st_size

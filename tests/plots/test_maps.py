@@ -146,3 +146,16 @@ def test_tiles_that_fail_are_named_and_leave_no_figure():
     with pytest.raises(GeoDepthError, match="names no tile provider"):
         tracks.curvedepth.plot(basemap="Nowhere")
     assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("is_own", [False, True])
+def test_the_legend_clears_a_later_label_and_stays_on_the_page(is_own):
+    ax = plt.subplots()[1] if is_own else None
+    ax = corners(-20, 35, 15, 55).curvedepth.plot("boxplot", ax=ax)
+    ax.figure.canvas.draw()
+    assert ax.get_legend().get_window_extent().y0 >= 0
+    ax.set_xlabel("Longitude")
+    ax.figure.canvas.draw()
+    assert (
+        ax.get_legend().get_window_extent().y1 <= ax.xaxis.label.get_window_extent().y0
+    )

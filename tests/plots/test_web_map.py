@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import folium
 import numpy as np
 import pytest
+import shapely
 
 from tests.benchmarks.workloads import bundle
 from tests.plots.tile_server import tile_server
@@ -147,3 +148,13 @@ def test_a_large_map_is_thinned_and_keeps_every_track(monkeypatch):
     sizes = [len(line["geometry"]["coordinates"]) for line in lines]
     assert len(sizes) == 20
     assert 100 < sum(sizes) <= 500
+
+
+def test_tracks_round_the_globe_and_those_that_never_move():
+    rings = [[(x, y) for x in range(-180, 181, 10)] for y in range(-60, -52)]
+    layers = layers_of(frame([*rings, [(0, -56)] * 2], 4326).curvedepth.explore())
+    assert "Point" in {track["geometry"]["type"] for track in layers["Tracks"]}
+    _, south, _, north = shapely.geometry.shape(
+        layers["Corridors"][0]["geometry"]
+    ).bounds
+    assert -62 < south < north < -51

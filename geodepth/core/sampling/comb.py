@@ -50,7 +50,7 @@ class Crossings(NamedTuple):
 def extent_of(reference: np.ndarray, queries: np.ndarray) -> Extent:
     """From the lower and upper corner of each."""
     tolerance = ON_TRACK * grid_unit(reference, queries)
-    x, y, z, *_ = *reference.mean(axis=0).tolist(), 0.0
+    x, y, z = np.append(reference.mean(axis=0), 0)[:3].tolist()
     return Extent(x, y, z, math.dist(*reference) / 2 + 4 * tolerance, tolerance)
 
 

@@ -29,11 +29,12 @@ class Standing(NamedTuple):
 
     side: np.ndarray  # a row for each line: the share behind, less the share ahead
     is_met: np.ndarray  # likewise
-    depth: np.ndarray  # one row: the lesser share, less its mean, over all lines
+    depth: np.ndarray  # one row: how much nearer the middle than usual, over all lines
 
 
 class Stretches(NamedTuple):
     points: np.ndarray  # (tracks, places, 2)
+    middles: np.ndarray  # the mean of each track's, with its height if it is in space
     stretch: np.ndarray  # of each point; -1 if it is wild
     standings: list[Standing]
 
@@ -61,11 +62,13 @@ def stretches_of(
         _standing(met[met["stretch"] == at], tracks.size)
         for at in range(nearest.max() + 1)
     ]
-    return Stretches(points[:, :2].reshape(-1, _PLACES, 2), stretch, standings)
+    points = np.clip(points, points[is_tame].min(axis=0), points[is_tame].max(axis=0))
+    points = points.reshape(tracks.size, _PLACES, -1)
+    return Stretches(points[..., :2], points.mean(axis=1), stretch, standings)
 
 
 def _centres(points: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """By k-means, from equal slices along the long axis. They are in order of travel."""
+    """By k-means, from slices along the long axis. They are in order of travel."""
     local = points - points.mean(axis=0)
     axis = np.linalg.eigh(np.einsum("ij,ik", local, local))[1][:, -1]
     own = np.argsort(np.argsort((local * axis).sum(axis=1))) * STRETCHES // len(points)
@@ -103,7 +106,7 @@ def _standing(met: pd.DataFrame, count: int) -> Standing:
     line, lines = pd.factorize(comb * (_LINES + 2) + met["line"].to_numpy())
     side, is_met = np.zeros((2, len(lines), count), np.float32)
     side[line, met["track"]], is_met[line, met["track"]] = met["side"], 1
-    # As a square of a normal score would, this weighs the outer tracks most.
+    # The square weighs the outer tracks most, which is where a width shows.
     outer = side**2
     usual = outer.sum(axis=1, keepdims=True) / np.maximum(
         is_met.sum(axis=1, keepdims=True), 1

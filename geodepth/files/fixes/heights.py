@@ -72,7 +72,7 @@ def raw_heights(
 
 def _likeliest(table: pd.DataFrame) -> Any:
     """By name; but one that is blank or 0 for the most part comes last."""
-    found = []
+    found: list[tuple[Any, ...]] = []
     for name, values in table.items():
         bare = "".join(word for word in words(name) if word not in (*Z_UNITS, "in"))
         ranks = [
