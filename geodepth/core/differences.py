@@ -62,10 +62,11 @@ def verdict_on(
     # A large bend shifts the trends that the other stretches are measured from.
     bends = tested[1][-1, :, 0]
     bends[bends < bends.max()] = -np.inf
-    [general], stretches = (
-        list(zip(_p_values(scores, greatest), _kinds(own)))
-        for scores, own in zip(tested, (whole, near))
-    )
+    # Lines at the edges meet only a wider group, so `is_met` may show a width too.
+    [overall_kind] = _kinds(whole, ["side"])
+    kinds = _kinds(near, ["side", "bend", *["is_met"] * (overall_kind == "place")])
+    general = _p_values(tested[0], greatest)[0], overall_kind
+    stretches = list(zip(_p_values(tested[1], greatest), kinds))
     return Verdict(min(general, *stretches)[0], general, stretches)
 
 
@@ -75,9 +76,8 @@ def _p_values(scores: np.ndarray, greatest: np.ndarray) -> list[float]:
     return list((greatest >= best[:, None] - 1e-6).mean(axis=1).tolist())
 
 
-def _kinds(scores: dict[str, np.ndarray]) -> list[str]:
-    """Lines at the edges meet only a wider group, so `is_met` cannot tell."""
-    shifts = [scores[name][:, 0] for name in ("side", "bend") if name in scores]
+def _kinds(scores: dict[str, np.ndarray], rivals: list[str]) -> list[str]:
+    shifts = [scores[name][:, 0] for name in rivals]
     is_width = scores["width"][:, 0] > np.maximum(np.max(shifts, axis=0), _PLAIN)
     return ["width" if one else "place" for one in is_width]
 

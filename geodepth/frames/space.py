@@ -15,7 +15,7 @@ from geodepth.frames.packing import rows_with
 ATTRIBUTE = "z_scale"
 _MOST_TRACKS, _MOST_VERTICES = 150, 400  # that the spreads are measured on
 _ODD = 3.5  # times the median gap
-_MOST_PAIRS, _PROBES = 600, 5
+_MOST_PAIRS, _PROBES = 400, 3
 
 
 def heights_of(geometries: np.ndarray, curves: Curves, labels: Any) -> np.ndarray:
@@ -80,14 +80,17 @@ def _even_factor(tracks: Curves) -> float:
         _outlines(tracks),
         np.arange(len(pairs)) * (math.sqrt(5) - 1) / 2 % 1,
     )
-    points = shapely.line_interpolate_point(lines[one[pairs]], shares, normalized=True)
+    lengths = shapely.length(lines)
+    points = shapely.line_interpolate_point(
+        lines[one[pairs]], shares * lengths[one[pairs]]
+    )
     others = lines[other[pairs]]
     along = shapely.line_locate_point(others, points)
     nearest = shapely.line_interpolate_point(others, along)
     here, there = (
         shapely.get_coordinates(p, include_z=True) for p in (points, nearest)
     )
-    is_beside = (along > 0) & (along < (1 - 1e-9) * shapely.length(others))
+    is_beside = (along > 0) & (along < (1 - 1e-9) * lengths[other[pairs]])
     gaps = np.nan_to_num(here - there)[is_beside if is_beside.any() else ...]
     rounding = 1e-12 * np.abs(tracks.xy).max(axis=0)
     sideways = _usual(np.hypot(gaps[:, 0], gaps[:, 1]), rounding[:2].max())

@@ -77,6 +77,8 @@ METHODS = (
 )
 CALLS = {
     **{f"{name}()": method(name) for name in METHODS.split()},
+    "rank(z_scale=…)": in_space,
+    "compare()": lambda tracks: tracks.curvedepth.compare("half"),
     "classify()": lambda tracks: tracks.curvedepth.classify(tracks, "half"),
     "explore()": lambda tracks: (
         tracks.curvedepth.explore(by="group").get_root().render()

@@ -63,7 +63,7 @@ class InSpace:
     """
 
     reference_size: int
-    first_round = (4.6, 0.8)
+    first_round = (4.5, 0.8)  # by default 167 views, whose lattice is a good one
     combined = np.hypot  # over so many directions, little of the allowance is bias
     other_method = "rays"
 
