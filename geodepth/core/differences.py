@@ -48,7 +48,7 @@ def verdict_on(
     near = {name: np.array([next(sums) for _ in found.standings]) for name in local}
     whole = {name: next(sums)[None] for name in overall}
     near["place"] = near["side"] + near["is_met"]
-    whole |= {name: near[name].sum(axis=0)[None] for name in ("place", "side")}
+    whole["place"] = near["place"].sum(axis=0)[None]
     least = _SAME * (1 + near["place"].max())
     near, whole = (
         {n: _scores(s, least) for n, s in own.items()} for own in (near, whole)
@@ -62,9 +62,9 @@ def verdict_on(
     # A large bend shifts the trends that the other stretches are measured from.
     bends = tested[1][-1, :, 0]
     bends[bends < bends.max()] = -np.inf
-    # Lines at the edges meet only a wider group, so `is_met` may show a width too.
-    [overall_kind] = _kinds(whole, ["side"])
-    kinds = _kinds(near, ["side", "bend", *["is_met"] * (overall_kind == "place")])
+    # Lines at the edges meet only a wider group, so a width shows in the others too.
+    [overall_kind] = _kinds(whole, ["drift"])
+    kinds = _kinds(near, ["bend", *["side", "is_met"] * (overall_kind == "place")])
     general = _p_values(tested[0], greatest)[0], overall_kind
     stretches = list(zip(_p_values(tested[1], greatest), kinds))
     return Verdict(min(general, *stretches)[0], general, stretches)

@@ -18,7 +18,7 @@ from geodepth.core.sampling.lattice import lattice_size, short_waves
 _STANDARD_ERRORS = 2.1  # a 95% interval, given the few degrees of freedom
 _UNSEEN_FEATURE = 0.1  # of the depth, over the directions: a spike between two of them
 _CORRECTION_DOUBT = 0.5  # covers what is left of a bias that falls as slowly as h^0.75
-_FADING, _STEPPED = 0.65, 25  # see `InSpace`
+_FADING, _STEPPED, _ROUGHEST = 0.65, 28, 1.5  # see `InSpace`
 
 
 class InPlane:
@@ -57,9 +57,9 @@ class InPlane:
 class InSpace:
     """Directions make a `lattice`, whose shortest waves bound the error.
 
-    The error itself is smaller by `FADING`, unless the reference has so few tracks that
-    their count moves in visible steps. A few waves give a rough variance, so half of
-    it is taken from the other tracks.
+    The error itself is smaller by `FADING`. But among fewer than `STEPPED` tracks the
+    count moves in visible steps, whose waves hardly fade, and more room is left. A few
+    waves give a rough variance, so most of it is taken from the other tracks.
     """
 
     reference_size: int
@@ -75,8 +75,8 @@ class InSpace:
         for score, phases in zip(scores, short_waves(count), strict=True):
             total, waves = total + score, waves + np.outer(phases, score[0])
         variance = (np.abs(waves) ** 2).mean(axis=0)
-        share = np.clip(_STEPPED / self.reference_size, _FADING, 1)
-        error = share * np.sqrt((variance + variance.mean()) / 2)
+        share = np.clip(_STEPPED / self.reference_size, _FADING, _ROUGHEST)
+        error = share * np.sqrt((variance + 2 * variance.mean()) / 3)
         return _rows(total / count, error, count)
 
 

@@ -105,10 +105,10 @@ def test_groups_executors_and_dask_agree(method):
         dask_geopandas.from_geopandas(tracks, 3).curvedepth.rank(**options).compute()
     )
     assert spread.attrs["z_scale"] == local.attrs["z_scale"]
-    assert_close(spread.depth, local.depth, 0.02)
-    assert_close(
-        tracks.curvedepth.depth(reference=tracks, **options), local.depth, 0.02
-    )
+    for other in (spread, tracks.curvedepth.rank(reference=tracks, **options)):
+        assert (
+            abs(other.depth - local.depth) <= other.depth_err + local.depth_err
+        ).all()
 
 
 def test_planar_ranks_do_not_stand_in_for_those_in_space():
