@@ -59,7 +59,10 @@ class Comparison:
         for at, (name, tracks, units) in enumerate(
             found.sizes[:_MOST_GROUPS].itertuples()
         ):
-            size = f"{tracks:,} tracks" + f" of {units:,} units" * self._has_units
+            size = (
+                _count(tracks, "track")
+                + f" of {_count(units, 'unit')}" * self._has_units
+            )
             lines.append(f"{'' if at else 'Groups':<12}{name}: {size}")
         if (more := len(found.sizes) - _MOST_GROUPS) > 0:
             lines.append(f"{'':<12}and {more:,} more")
@@ -100,3 +103,7 @@ class Comparison:
         """
         with Study(self._frame, self._options) as study:
             return plot_comparison(study, self._findings, ax, basemap)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * (number != 1)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodepth.analyses.median_line import median_lines
+from geodepth.analyses.median_line import median_lines, ways_of_travel
 from geodepth.analyses.outliers import outlier_flags
 from geodepth.analyses.ranking import column
 from geodepth.core.nearness.climbs import Climbs, climbs_along
@@ -35,8 +35,8 @@ def height_profiles(
         order = ranked.deepest_first()
         some = order[:: -(-len(order) // _MOST_TRACKS)]
         shown = np.union1d(some, np.flatnonzero(typical[at] | odd[at]))
-        route = median_lines(study)[at].xy
-        climbs = climbs_along(route, group.space.take(shown), study.runner)
+        route, ways = median_lines(study)[at].xy, ways_of_travel(study)[at]
+        climbs = climbs_along(route, group.space.take(shown), study.runner, ways)
         usual = climbs.take(np.isin(shown, some))
         band = usual.quantiles([(1 - fraction) / 2, (1 + fraction) / 2])
         profiles.append(HeightProfile(climbs, typical[at][shown], odd[at][shown], band))

@@ -13,6 +13,7 @@ from geodepth.parallel.runner import Runner
 _MOST_MEASURED = 200
 _FEW_VERTICES = 20  # too few to follow a climb
 _LEAST_SPREAD = 0.005  # of the route's range of heights; for when all keep to one slope
+_ROUNDING = 1e-4  # of the height: a metre at a flight level that all keep to
 _UPPER_QUARTILE = 1.4  # times the median, where few tracks are odd
 
 
@@ -39,7 +40,7 @@ def usual_heights(
     """Near a runway all keep close, so an offset counts for more there."""
     climbs = climbs_along(route, _some(tracks), runner)
     low, middle, high = climbs.quantiles([0.25, 0.5, 0.75])
-    least = _LEAST_SPREAD * np.ptp(middle) + 1e-9 * (np.abs(middle).max() + 1)
+    least = _LEAST_SPREAD * np.ptp(middle) + _ROUNDING * np.abs(middle).max() + 1e-9
     spread = (high - low + np.mean(high - low)) / 4 + least
     usual = UsualHeights(route, middle, spread, reach)
     median, upper = np.quantile(usual.offsets(climbs).max(axis=1), (0.5, 0.75))

@@ -109,7 +109,7 @@ class _Judge:
         excess = max(_LEAST_TURN, turn / 2, high - turn + 3 * (high - low))
         central, heights = members[usual.central], None
         if self._known.space is not None:
-            reach = DEFAULT_THRESHOLD * usual.distance
+            reach = 2 * DEFAULT_THRESHOLD * usual.distance  # well out of place
             route = _plainest(self._known.curves.take(central[:_LEADERS]), wiggle)
             heights = usual_heights(
                 route, self._known.space.take(some), reach, self._runner

@@ -10,6 +10,7 @@ from geopandas import GeoDataFrame
 from geodepth.errors import InputError, Option
 from geodepth.files.copies import without_copies
 from geodepth.files.fixes.assembly import assemble, index_as_columns
+from geodepth.files.fixes.heights import likeliest
 from geodepth.files.fixes.names import (
     NoSuchColumnError,
     by_plain_name,
@@ -81,7 +82,7 @@ def _without_views(group: list[Source], part: Part, report: Report) -> list[Sour
 
 
 def _likely_roles(table: pd.DataFrame, settings: Settings) -> tuple[str, ...]:
-    """The names of the columns that are likely to be its position, time and id."""
+    """The names of the columns likely to be its position, time, height and id."""
     table = index_as_columns(table)
     used: list[Any] = []
     if isinstance(table, GeoDataFrame):
@@ -90,7 +91,9 @@ def _likely_roles(table: pd.DataFrame, settings: Settings) -> tuple[str, ...]:
         used += position.columns
     if settings.time is None and (proposals := propose_times(table, time_kinds(table))):
         used += proposals[0].columns
-    return *map(plain, used), *sorted(plain(name) for name in table if is_id_name(name))
+    heights = [str(likeliest(table))] if settings.z == "auto" else []
+    ids = sorted(plain(name) for name in table if is_id_name(name))
+    return *map(plain, used), *heights, *ids
 
 
 def title(names: list[str]) -> str:

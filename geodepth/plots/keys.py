@@ -29,6 +29,11 @@ def line_key(colour: Any, width: float, **look: Any) -> Line2D:
     return Line2D([], [], color=colour, linewidth=width, **look)
 
 
+def running_off(count: int, what: str) -> dict[str, Line2D]:
+    words = f"{count:,} tracks run" if count > 1 else "1 track runs"
+    return {f"{words} off the {what}": line_key("none", 0)} if count else {}
+
+
 def add_colour_bar(axes: list[Axes], key: ColourBar) -> None:
     """Beside one map it is as tall as that, at any aspect."""
     place: dict[str, Any] = {"ax": axes, "shrink": 0.6, "aspect": 30}

@@ -11,14 +11,16 @@ from matplotlib.axes import Axes
 from geodepth.analyses.extent import Sights
 from geodepth.analyses.routes import count_strays
 from geodepth.frames.study import Study, once
-from geodepth.plots import charts, kinds, style
+from geodepth.plots import kinds, style
 from geodepth.plots.canvas import canvas_for
-from geodepth.plots.charts import Keys
+from geodepth.plots.charts import Keys, draw_profile
 from geodepth.plots.framing import Size
+from geodepth.plots.height_chart import draw_height
 from geodepth.plots.keys import add_colour_bar, add_figure_legend, add_legend, line_key
 from geodepth.plots.names import group_colours, panel_title
 from geodepth.plots.sheet import Sheet, all_sights
 
+_CHARTS: dict[str, Any] = {"profile": draw_profile, "height": draw_height}
 # In inches.
 _MAP, _CHART = (6.4, 6.0), (6.4, 3.8)
 _PANELS_WIDTH, _WIDEST_PANEL, _NARROWEST_PANEL = 8.4, 3.6, 2.0
@@ -36,7 +38,7 @@ def draw(
 ) -> Any:
     """On the user's axes, or with none in a new figure that is fitted to the maps."""
     count, is_ours = len(study.groups) if panels else 1, not axes
-    room = _CHART if hasattr(charts, f"draw_{kind}") else _MAP
+    room = _CHART if kind in _CHARTS else _MAP
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
     if panels:
         width = np.clip(_PANELS_WIDTH / columns, _NARROWEST_PANEL, _WIDEST_PANEL)
@@ -100,7 +102,7 @@ def _draw_one(
         ax.set_title(
             title, size=style.SMALL + 1, color=colour, weight="bold", **style.AS_TYPED
         )
-    if chart := getattr(charts, f"draw_{kind}", None):
+    if chart := _CHARTS.get(kind):
         places = range(len(study.groups)) if only is None else [only]
         return room, chart(ax, study, list(places), **own)
     is_shared = only is None or _lie_together(study)
@@ -146,5 +148,5 @@ def _common_keys(many: list[dict[str, Any]]) -> dict[str, Any]:
         re.sub(r" \([\d,]+\)$", "", label): key
         for keys in many
         for label, key in keys.items()
-        if not label.endswith("off the map")
+        if " off the " not in label
     }

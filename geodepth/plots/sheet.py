@@ -16,7 +16,7 @@ from geodepth.plots import furniture, graticule
 from geodepth.plots.backdrop import Backdrop, Coasts
 from geodepth.plots.canvas import Canvas, View, canvas_for
 from geodepth.plots.framing import Framing, Size, frame, view_of
-from geodepth.plots.keys import ColourBar, line_key
+from geodepth.plots.keys import ColourBar, line_key, running_off
 from geodepth.plots.names import Lead, draw_leads, group_colours, group_names
 from geodepth.plots.tiles import draw_tiles
 
@@ -95,9 +95,7 @@ class Sheet:
         unnamed = draw_leads(ax, [lead for _, lead in busiest_first], framing)
         for lead in unnamed[:_MOST_KEYED]:
             self.keys[lead.name] = line_key(lead.colour, 2)
-        if count := self._count_beyond(framing.view):
-            words = f"{count:,} tracks run" if count > 1 else "1 track runs"
-            self.keys[f"{words} off the map"] = line_key("none", 0)
+        self.keys |= running_off(self._count_beyond(framing.view), "map")
         return framing
 
     def _set_limits(self, view: View) -> None:

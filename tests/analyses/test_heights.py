@@ -63,3 +63,13 @@ def test_a_boxplot_marks_where_the_height_is_odd():
         < stretch[:, 0].max()
         < flights[0, 16, 0]
     )
+
+
+def test_flight_levels():
+    levels = [10_000] * 15 + [10_000.01] + [10_300] * 4
+    sides = np.random.default_rng(0).normal(0, 2000, 20)
+    tracks = frame([[(x, y, z) for x in (0, 4e4, 8e4)] for y, z in zip(sides, levels)])
+    found = tracks.curvedepth.outliers(z_scale="auto")
+    assert found.is_outlier[16:].all()
+    assert not found.odd_for[:16].isin(["height"]).any()
+    assert tracks.curvedepth.plot("height").get_ylim()[1] > 10_300

@@ -10,15 +10,17 @@ _MOST_POINTS_PER_TRACK = 3000
 _SKIP_COST = 0.1  # of the length skipped; keeps a loop's two ends apart
 
 
-def align(points: np.ndarray, stations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The points in the direction that fits best, and a station for each.
+def align(
+    points: np.ndarray, stations: np.ndarray, ways: tuple[int, ...] = (1, -1)
+) -> tuple[np.ndarray, np.ndarray]:
+    """The points in that of the directions which fits best, and a station for each.
 
     Stations never go back, and the track may start and end anywhere along the line.
     """
     skip_cost = _SKIP_COST * math.dist(stations[0], stations[1])
     came_from = np.empty((len(points), len(stations)), np.int16)
     attempts = []
-    for ordered in (np.ascontiguousarray(points), points[::-1].copy()):
+    for ordered in (points[::way].copy() for way in ways):
         matches, costs = np.empty(len(points), np.int64), np.zeros(len(stations))
         cost = _match(ordered, stations, skip_cost, costs, came_from, matches)
         attempts.append((cost, ordered, matches))

@@ -53,26 +53,32 @@ class Climbs(NamedTuple):
         return np.array([np.interp(np.arange(STATIONS), passed, row) for row in rows])
 
 
-def climbs_along(route: np.ndarray, tracks: Curves, runner: Runner) -> Climbs:
-    """The tracks are in space, and may run either way. The route is in their plane."""
+def climbs_along(
+    route: np.ndarray,
+    tracks: Curves,
+    runner: Runner,
+    directions: tuple[int, ...] = (1, -1),
+) -> Climbs:
+    """The tracks are in space, and the route is in their plane."""
     stations = resampled(route, STATIONS)
     chunks = [
         tracks.between(s.start, s.stop) for s in slices(tracks.size, _TRACKS_PER_CHUNK)
     ]
     along, aside, height, x, y = np.concatenate(
-        list(runner.map(_climbs, stations, chunks)), 1
+        list(runner.map(_climbs, (stations, directions), chunks)), 1
     )
     return Climbs(
         along, aside, height, np.dstack([x, y]), float(distances_along(stations)[-1])
     )
 
 
-def _climbs(stations: np.ndarray, tracks: Curves) -> np.ndarray:
+def _climbs(shared: tuple[np.ndarray, tuple[int, ...]], tracks: Curves) -> np.ndarray:
+    stations, directions = shared
     gone, ways = distances_along(stations), np.gradient(stations, axis=0)
     ways /= np.maximum(np.hypot(*ways.T), 1e-300)[:, None]
     rows = []
     for xyz in np.split(tracks.xy, tracks.vertex_starts[1:-1]):
-        points, matches = align(resampled(xyz, _POINTS), stations)
+        points, matches = align(resampled(xyz, _POINTS), stations, directions)
         offsets = points[:, :2] - stations[matches]
         ahead = (offsets * ways[matches]).sum(axis=1)
         least = np.where(matches == 0, -np.inf, -gone[1])

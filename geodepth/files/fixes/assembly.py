@@ -11,7 +11,8 @@ from geodepth.files.fixes import cleaning
 from geodepth.files.fixes.cell_values import ordinary_text
 from geodepth.files.fixes.doubts import check_tracks
 from geodepth.files.fixes.ground import seconds_of
-from geodepth.files.fixes.heights import in_metres, mended, without_blank_z
+from geodepth.files.fixes.height_faults import mended
+from geodepth.files.fixes.heights import in_metres, without_blank_z
 from geodepth.files.fixes.homes import home_columns
 from geodepth.files.fixes.identify import identify
 from geodepth.files.fixes.lines import lines_of

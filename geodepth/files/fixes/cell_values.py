@@ -116,7 +116,7 @@ def parse_numbers(values: pd.Series) -> np.ndarray:
     groups = r"-?[1-9]\d{0,2},\d{3}(\.\d+)?"
     if text[text.str.contains(",", na=False)].str.fullmatch(groups).all():
         text = text.str.replace(",", "")  # 35,000 in every cell that has a comma
-    text = text.str.replace(",", ".").astype(object)
+    text = _with_decimal_points(text).astype(object)
     return pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
 
 

@@ -1,6 +1,5 @@
-"""`z=`: find the heights and their unit, and mend their blanks and wild values."""
+"""`z=`: find the heights and their unit."""
 
-import itertools
 import re
 from typing import Any
 
@@ -10,28 +9,27 @@ import shapely
 from geopandas import GeoDataFrame
 from geopandas.array import from_shapely
 
-from geodepth.core.curves import offsets
 from geodepth.errors import Option, listing
 from geodepth.files.fixes.cell_values import known_text, parse_numbers
+from geodepth.files.fixes.height_faults import mended
 from geodepth.files.fixes.names import find_named, named, words
 from geodepth.files.read_options import Z_UNITS, Settings
 from geodepth.files.report import FEW
 from geodepth.frames.crs import metres_in_z
 
-IN_METRES = "in_metres"  # in a table's `attrs`: the columns of which its format says so
+UNITS = "units"  # in a table's `attrs`: those that its file gives for its columns
 _OWN_Z = ("auto", "z", "ele")  # names for the Z of a geometry
 # Patterns for a name's words, less its unit. Earlier ones win.
 _NAMES = (
-    "(gps|gnss|geo|geom|geometric)?(altitude|alt)(itude)?(msl|amsl|asl|geom|gps)?",
+    "(gps|gnss|geo|geom|geometric)?(altitude|alt)(itude)?(a?msl|asl|geom|gps)?",
     "(baro|barometric|pressure)(altitude|alt)|(altitude|alt)(baro|barometric)",
     "(gps)?height(above)?(msl|meansealevel|sealevel|ellipsoid|amsl|asl|raw)?|hae",
     "(gps)?(elevation|elev|ele)|z|flightlevel|fl",
+    "(altitude|alt|height)(agl|aboveground(level)?)",
 )
 # Movebank's fields, and GPX's.
 _ALWAYS_METRES = "heightabove(msl|meansealevel|ellipsoid)|heightraw|ele"
-_LEAST_JUMP, _SURE_JUMP = 100.0, 3000.0  # metres
-_LIVELY = 7  # changes of height; a stretch with as many is real, unless that far off
-_ANY_CLIMB = 25.0  # m/s; up to `_SURE_JUMP`, no slower one is wild
+_FILL_VALUES = (-999, -9999, -99_999, -32_768, -32_767, 32_767, 65_535, 99_999, 999_999)
 
 
 def raw_heights(
@@ -39,11 +37,10 @@ def raw_heights(
 ) -> tuple[np.ndarray, Any]:
     """In metres, NaN where blank; and their column, unless they are `own_z`."""
     has_own = own_z is not None and bool(np.nan_to_num(own_z).any())
-    column = None if settings.z == "auto" else find_named(table, settings.z)
-    if column is None and str(settings.z).lower() not in _OWN_Z:
-        named(table, settings.z, "z")
+    column = _asked_for(table, settings)
     if column is None and not has_own:
-        column = _likeliest(table)
+        column = likeliest(table)
+    asked = len(settings.report.questions)
     if column is not None:
         z, unit = _numbers(table[column], settings), _unit_of(column, table)
     elif own_z is not None and np.isfinite(own_z).any():
@@ -51,14 +48,14 @@ def raw_heights(
         z, unit = own_z, metres_in_z(crs) if is_told else None
     else:
         z, unit = np.full(len(table), np.nan), 1.0
-    if not np.isfinite(z).any():
+    unit = unit if settings.z_unit is None else Z_UNITS[settings.z_unit]
+    if not np.isfinite(z).any() and len(settings.report.questions) == asked:
         settings.report.ask(
             "Found no heights. Name their column with ",
             Option("z"),
             f", or leave that out. The columns are {listing(table.columns, 30)}.",
         )
-    unit = unit if settings.z_unit is None else Z_UNITS[settings.z_unit]
-    if unit is None:
+    elif unit is None:
         settings.report.ask(
             f"Nothing tells the unit of the heights in {column or 'Z'!r}. Give ",
             Option("z_unit", "m"),
@@ -67,10 +64,18 @@ def raw_heights(
             ".",
         )
     settings.report.chosen["z"] = "auto" if column is None else column
-    return np.where(np.abs(z) < 1e15, z * (unit or 1), np.nan), column
+    is_fill = np.isin(z, _FILL_VALUES) | (np.abs(z) > 1e15)
+    settings.report.dropped["fill values for heights"] += int(is_fill.sum())
+    return np.where(is_fill, np.nan, z * (unit or 1)), column
 
 
-def _likeliest(table: pd.DataFrame) -> Any:
+def _asked_for(table: pd.DataFrame, settings: Settings) -> Any:
+    if str(settings.z).lower() not in _OWN_Z:
+        return named(table, settings.z, "z")
+    return None if settings.z == "auto" else find_named(table, settings.z)
+
+
+def likeliest(table: pd.DataFrame) -> Any:
     """By name; but one that is blank or 0 for the most part comes last."""
     found: list[tuple[Any, ...]] = []
     for name, values in table.items():
@@ -86,18 +91,21 @@ def _likeliest(table: pd.DataFrame) -> Any:
 
 
 def _unit_of(name: Any, table: pd.DataFrame) -> float | None:
-    own = words(name)
+    own = words(name) + words(table.attrs.get(UNITS, {}).get(name, ""))
+    if {"10", "100", "1000", "hundreds", "thousands"} & set(own):
+        return None
     if told := [Z_UNITS[word] for word in ("".join(own), *own) if word in Z_UNITS]:
         return told[-1]
-    is_known = re.fullmatch(_ALWAYS_METRES, "".join(own))
-    return 1.0 if is_known or name in table.attrs.get(IN_METRES, ()) else None
+    return 1.0 if re.fullmatch(_ALWAYS_METRES, "".join(own)) else None
 
 
 def _numbers(values: pd.Series, settings: Settings) -> np.ndarray:
     z = parse_numbers(values)
     if np.isnan(z).any():
         text = known_text(values[np.isnan(z)]).dropna()
-        if len(text := text[text.str.lower() != "ground"]) > FEW * len(z):
+        text = text[text.str.lower() != "ground"]
+        settings.report.dropped["unreadable heights"] += len(text)
+        if len(text) > FEW * len(z):
             settings.report.ask(
                 f"The heights in {values.name!r} are not numbers, such as "
                 f"{text.iloc[0]!r:.40}. Convert them, or name others with ",
@@ -105,72 +113,6 @@ def _numbers(values: pd.Series, settings: Settings) -> np.ndarray:
                 ".",
             )
     return z
-
-
-def mended(
-    z: np.ndarray, track: np.ndarray, seconds: np.ndarray | None, settings: Settings
-) -> np.ndarray:
-    """Of fixes in order of travel. A track with no height at all keeps its blanks."""
-    z, clock = z.copy(), np.arange(len(z), dtype=float) if seconds is None else seconds
-    edges = [0, *np.flatnonzero(np.diff(track)) + 1, len(z)]
-    counts = dict.fromkeys(("blank", "wild", "without"), 0)
-    for start, stop in itertools.pairwise(edges):
-        own, times = z[start:stop], clock[start:stop]
-        known = np.flatnonzero(np.isfinite(own))
-        if not len(known):
-            counts["without"] += 1
-            continue
-        counts["blank"] += len(own) - len(known)
-        if settings.cuts.despike:
-            is_wild = wild_heights(own[known], times[known], seconds is not None)
-            known, counts["wild"] = known[~is_wild], counts["wild"] + int(is_wild.sum())
-        blank = np.delete(np.arange(len(own)), known)
-        own[blank] = np.interp(times[blank], times[known], own[known])
-    settings.report.chosen["heights"] = counts
-    settings.report.dropped["wild heights"] += counts["wild"]
-    if counts["without"] and not settings.report.questions:
-        settings.report.remark(
-            f"Tracks with no height, and so no Z: {counts['without']:,}."
-        )
-    return z
-
-
-def wild_heights(z: np.ndarray, times: np.ndarray, are_seconds: bool) -> np.ndarray:
-    """The stretches that a track could neither have climbed to nor dropped to.
-
-    A bad altimeter sticks, so the stretch that changes most often is trusted. The
-    track is followed outwards from there.
-    """
-    is_wild, rises, waits = np.zeros(len(z), bool), np.abs(np.diff(z)), np.diff(times)
-    if len(z) < 4 or not waits.any():
-        return is_wild
-    step = np.median(waits[waits > 0])
-    rates = rises / np.maximum(waits, step)
-    usual = np.quantile(rates, 0.9 if len(z) > 40 else 0.5)
-
-    def reach(wait: Any) -> Any:
-        anyone = np.minimum(_ANY_CLIMB * wait, _SURE_JUMP) * are_seconds
-        return _LEAST_JUMP + np.maximum(usual * (4 * step + 2 * wait), anyone)
-
-    starts = np.r_[0, np.flatnonzero(rises > reach(waits)) + 1, len(z)]
-    changes = np.diff(offsets(np.r_[rises > 0, True])[starts]) + np.diff(starts) / len(
-        z
-    )
-    stretches = [range(*pair) for pair in itertools.pairwise(starts)]
-    best = int(changes.argmax())
-    for way in (1, -1):
-        trusted = stretches[best][::way][-1]
-        for at in range(len(stretches))[best::way][1:]:
-            near, far = (stretches[at][::way][end] for end in (0, -1))
-            jump, limit = (
-                abs(z[near] - z[trusted]),
-                reach(abs(times[near] - times[trusted])),
-            )
-            if jump > limit and (changes[at] < _LIVELY or jump > _SURE_JUMP):
-                is_wild[stretches[at]] = True
-            else:
-                trusted = far
-    return is_wild
 
 
 def lines_with_heights(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:

@@ -81,9 +81,8 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
 
     if settings.z is not None:
         own_z = fixes.xy[:, 2] if fixes.xy.shape[1] > 2 else None
-        fixes.columns.attrs = table.attrs
-        z, name = raw_heights(fixes.columns, own_z, fixes.crs, settings)
-        columns = fixes.columns.drop(columns=[name] * (name is not None))
+        z, name = raw_heights(table.iloc[fixes.rows], own_z, fixes.crs, settings)
+        columns = fixes.columns.drop(columns=[name], errors="ignore")
         fixes = fixes._replace(xy=fixes.xy[:, :2], columns=columns, z=z)
     visible = by_plain_name(fixes.columns).get("visible")
     if visible is not None:

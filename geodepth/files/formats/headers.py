@@ -14,6 +14,7 @@ from geodepth.files.fixes.cell_values import (
     is_text,
     parse_coordinates,
 )
+from geodepth.files.fixes.heights import UNITS
 from geodepth.files.fixes.names import is_id_name
 from geodepth.files.fixes.position_columns import find_position, names_position
 from geodepth.files.fixes.questions import numbered_columns
@@ -120,6 +121,8 @@ def tidy(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         unwanted[first], units = True, as_text(table.iloc[first]).dropna()
         signs = units[units.str.contains("(?i)west|south")]  # as in degrees_west
         table = table.rename(columns={n: f"{n} ({unit})" for n, unit in signs.items()})
+        if settings.z is not None:
+            table.attrs[UNITS] = units.to_dict()
     table = table[~unwanted] if unwanted.any() else table
     if table.empty:
         raise NoTracksError(

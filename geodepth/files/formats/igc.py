@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from aerofiles.igc.reader import LowLevelReader
 
-from geodepth.files.fixes.heights import IN_METRES
+from geodepth.files.fixes.heights import UNITS
 from geodepth.files.formats.encodings import decoded
 from geodepth.files.read_options import NoTracksError, Settings
 
@@ -40,7 +40,7 @@ def read_igc(path: Path, settings: Settings) -> pd.DataFrame:
     heights = ["gps_alt", "pressure_alt"]
     table = fixes[["lon", "lat", *heights]].assign(time=times, **columns)
     if settings.z is not None:
-        table.attrs[IN_METRES] = heights
+        table.attrs[UNITS] = dict.fromkeys(heights, "m")
         # Without a fix in three dimensions, a logger writes 0.
         table["gps_alt"] = table["gps_alt"].where(table["gps_alt"] != 0)
     return table

@@ -113,6 +113,7 @@ def _fitted(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     if suffix in (".shp", ".gpx"):
         frame = conversions.of_one_kind(frame, suffix)
     if suffix == ".shp":
+        conversions.warn_of_missing_z(frame)
         conversions.check_text_fits(frame, _SHAPEFILE_TEXT_BYTES)
     return frame
 

@@ -119,6 +119,15 @@ def of_one_kind(frame: GeoDataFrame, suffix: str) -> GeoDataFrame:
     return frame.set_geometry(from_shapely(shapes, frame.crs))
 
 
+def warn_of_missing_z(frame: GeoDataFrame) -> None:
+    has_z = frame.has_z[frame.count_coordinates() > 0]
+    if has_z.any() and not has_z.all():
+        warn(
+            f"A Shapefile gives Z = 0 to tracks that have none ({(~has_z).sum():,}). "
+            "Drop those, or write a GeoPackage."
+        )
+
+
 def check_text_fits(frame: GeoDataFrame, most_bytes: int) -> None:
     too_long = [
         name

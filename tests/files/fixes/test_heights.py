@@ -47,6 +47,7 @@ def fixes(seconds=None, **columns):
         ("altitude_ft", 1000, 304.8),
         ("Altitude (feet)", "35,000", 10668),
         ("alt [m]", "12,5", 12.5),
+        ("alt_m", "1 250,5", 1250.5),
         ("gpsAltM", 7, 7),
         ("elevation_km", 2, 2000),
         ("flight_level", 100, 3048),
@@ -137,3 +138,23 @@ def test_the_z_of_another_programs_lines_needs_a_unit(tmp_path):
     assert heights(geodepth.read_tracks(tmp_path / "a.kml")) == pytest.approx(
         [304.8, 609.6], abs=0.01
     )
+
+
+def test_files_with_their_own_columns_units_and_fill_values(tmp_path):
+    fixes(alt_ft=[1000, -9999, 3000]).to_csv(tmp_path / "a.csv", index=False)
+    head, rest = (
+        fixes(alt=[1, 2]).assign(id="b", lat=9).to_csv(index=False).split("\n", 1)
+    )
+    (tmp_path / "b.csv").write_text(
+        f"{head}\n,UTC,degrees_east,degrees_north,km\n{rest}"
+    )
+    with pytest.warns(GeoDepthWarning, match=r"fill values for heights \(1\)"):
+        found = geodepth.read_tracks(tmp_path, z="auto")
+    assert heights(found) == pytest.approx([304.8, 609.6, 914.4, 1000, 2000])
+    assert heights(geodepth.read_tracks(tmp_path / "b.csv", z=4)) == [1000, 2000]
+
+
+def test_a_shapefile_warns_of_the_heights_that_it_invents(tmp_path):
+    mixed = frame([[(0, 0, 5), (1, 0, 5)], [(0, 1), (1, 1)]])
+    with pytest.warns(GeoDepthWarning, match="Z = 0"):
+        geodepth.write_tracks(mixed, tmp_path / "a.shp")
