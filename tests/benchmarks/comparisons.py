@@ -108,7 +108,7 @@ def main():
         row("No difference", two_groups, same, given.null_runs)
         for name, change in SCENARIOS.items():
             row(name, two_groups, change, given.runs)
-        print("\n| no difference; groups | with `unit` | without |\n|---|---|---|")
+        print("\n| no difference; 12 birds | with `unit` | without |\n|---|---|---|")
         for design in ("between", "within", "both"):
             row(design, birds, design, given.null_runs)
 

@@ -258,7 +258,7 @@ def test_tiles_go_under_a_page_and_a_picture(mixed, capsys):
     with tile_server() as server:
         tiles = ["--tiles", server.url + "/{z}/{x}/{y}.png"]
         assert main(["outliers", mixed, "--plot", "a.html", *tiles]) == 0
-        assert main(["routes", mixed, "--plot", "a.png", "--panels", *tiles]) == 0
+        assert main(["routes", mixed, "--plot", "a.png", *tiles]) == 0
     assert server.seen
     assert server.url in Path("a.html").read_text("utf-8")
     assert main(["rank", mixed, "--plot", "b.html", "--tiles", "none"]) == 0
