@@ -267,7 +267,8 @@ def test_tiles_go_under_a_page_and_a_picture(mixed, capsys):
     assert "--tiles names no tile provider" in capsys.readouterr().err
 
 
-def test_heights_and_a_comparison(capsys):
+def test_heights_and_a_comparison(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     flights = descents(24, 8)[4:] + np.array([5e5, 5e6, 0])
     flights[10:, :, 1] += 6000
     rows = pd.DataFrame(flights.reshape(-1, 3), columns=["x", "y", "alt_m"])
