@@ -11,7 +11,7 @@ from geodepth.comparison import Comparison
 from geodepth.frames import ranks, results
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Frame
-from geodepth.inference import comparison
+from geodepth.inference import comparison, prediction_region
 from geodepth.options import DEFAULT_THRESHOLD, Options, RouteOptions
 from geodepth.outliers import flags
 from geodepth.plots import figure, web_map
@@ -367,18 +367,23 @@ class CurveDepthAccessor:
         self,
         *,
         threshold: float = DEFAULT_THRESHOLD,
+        alpha: float | None = None,
         **options: Unpack[RankOptions],
     ) -> GeoDataFrame:
-        """Flag the tracks that are unlike every route, and say why.
+        """Flag the tracks that are unlike their nearest tracks, and say why and where.
 
-        The routes are found first, within any groups. Like depth, this takes no note of
-        the direction of travel. With `reference`, those tracks set what is usual.
+        The score is a robust z-score of distances to the ten nearest (Ramaswamy,
+        Rastogi and Shim, 2000). Like depth, it takes no note of the direction of
+        travel. With `reference`, those tracks set what is usual, and each track gets a
+        conformal p-value (Vovk, Gammerman and Shafer, 2005).
 
         Parameters
         ----------
         threshold : float
-            Flag a track that strays from a route's central tracks more than this many
-            times as far as its median track does. Lower flags more.
+            Flag a track whose score is above this. Lower flags more.
+        alpha : float, optional
+            With `reference`, and in place of `threshold`: the share of false alarms to
+            allow among new tracks that are like the reference.
         **options
             As for `rank`.
 
@@ -387,7 +392,9 @@ class CurveDepthAccessor:
         GeoDataFrame
             A copy with the score `outlying` (1 is usual), the flag `is_outlier`, and
             for those flagged `odd_for`: "place", "detour", "looping" or, with
-            `z_scale`, "height".
+            `z_scale`, "height". `odd_at_m` is how far along the track it is oddest, and
+            `odd_by_m` how far from its neighbours it is there. With `reference`,
+            `outlier_p` is the p-value.
 
         Examples
         --------
@@ -396,8 +403,10 @@ class CurveDepthAccessor:
         >>> tracks.curvedepth.outliers().is_outlier.tolist()
         [False, False, False, False, False, True]
         """
+        # By identity, so that a 3.2 that was typed counts as given.
+        is_given = alpha is None or threshold is not DEFAULT_THRESHOLD
         with self._study(options) as study:
-            return flags.outliers(study, threshold)
+            return flags.outliers(study, threshold if is_given else None, alpha)
 
     @shows_options()
     def central_region(
@@ -406,6 +415,9 @@ class CurveDepthAccessor:
         **options: Unpack[ShapeOptions],
     ) -> GeoDataFrame:
         """The corridor that the deepest tracks sweep. It follows their bends.
+
+        It describes these tracks, and holds far fewer of any new ones. For those, use
+        `prediction_region`.
 
         Parameters
         ----------
@@ -427,6 +439,46 @@ class CurveDepthAccessor:
         """
         with self._study(options) as study:
             return central_region.central_region(study, fraction)
+
+    @shows_options()
+    def prediction_region(
+        self,
+        coverage: float = prediction_region.DEFAULT_COVERAGE,
+        *,
+        unit: Any = None,
+        **options: Unpack[NearnessOptions],
+    ) -> GeoDataFrame:
+        """The corridor that will wholly hold a share of new tracks.
+
+        It is a conformal prediction region (Vovk, Gammerman and Shafer, 2005), and its
+        promise holds if new tracks are like these. It follows the routes.
+
+        Parameters
+        ----------
+        coverage : float
+            That share, on average. 0.9 takes at least nine tracks, and 0.99 takes 99.
+        unit : label, list of labels, Series or array, optional
+            The animal or aircraft. Give it to predict the tracks of new ones. Each then
+            weighs the same, and it takes that many of them.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            A polygon per group, with `coverage`, `n_tracks` and `margin_m`: how far it
+            reaches beyond the tracks of its core. With `by="auto"`, routes that are too
+            small are left out, with a warning.
+
+        Examples
+        --------
+        >>> storms = geodepth.read_tracks("sample_data/hurricanes.csv")
+        >>> [region] = storms[::2].curvedepth.prediction_region(0.8).geometry
+        >>> 0.7 < storms[1::2].within(region).mean() < 0.9
+        np.True_
+        """
+        with self._study(options) as study:
+            return prediction_region.prediction_region(study, coverage, unit)
 
     @shows_options(tol=COARSE_TOL)
     def contours(
@@ -492,6 +544,8 @@ class CurveDepthAccessor:
         fraction: float | None = None,
         threshold: float | None = None,
         levels: Any = None,
+        coverage: float | None = None,
+        unit: Any = None,
         basemap: Any = True,
         panels: bool = False,
         **options: Unpack[RankOptions],
@@ -515,6 +569,9 @@ class CurveDepthAccessor:
             `fraction`, "routes" draws corridors too.
         levels : int or list of float, optional
             For "contours", as for that method, whose default `tol` also applies.
+        coverage, unit : optional
+            For "depth", "boxplot" and "routes": outline the `prediction_region`. With
+            `reference`, it is the reference's.
         basemap : bool, str or xyzservices.TileProvider
             Land and borders, on maps at least 80 km wide; or none; or a tile
             provider, its name or its address, which needs the `tiles` extra.
@@ -544,12 +601,18 @@ class CurveDepthAccessor:
         if kind == "routes" and options.get("by") is None:
             options["by"] = "auto"
         own = {"fraction": fraction, "threshold": threshold, "levels": levels}
+        own |= {"coverage": coverage, "unit": unit}
         with self._study(options) as study:
             return figure.plot(study, kind, ax, basemap, panels, **own)
 
     @shows_options()
     def explore(
-        self, *, tiles: Any = web_map.DEFAULT_TILES, **options: Unpack[RankOptions]
+        self,
+        *,
+        tiles: Any = web_map.DEFAULT_TILES,
+        coverage: float | None = None,
+        unit: Any = None,
+        **options: Unpack[RankOptions],
     ) -> Any:
         """An interactive map with layers to switch. Needs the `plot` extra.
 
@@ -562,6 +625,8 @@ class CurveDepthAccessor:
             The background, as for `folium.Map`, or an address with {z}, {x} and {y}.
             OpenStreetMap serves no page that is opened from a file, so such a page
             shows Esri's topographic map in its place.
+        coverage, unit : optional
+            Add a layer with the `prediction_region`, as for `plot`.
         **options
             As for `rank`.
 
@@ -576,7 +641,8 @@ class CurveDepthAccessor:
         >>> flights.curvedepth.explore(by="route").save(folder / "flights.html")
         """
         with self._study(options) as study:
-            return web_map.explore(study, tiles, web_map.Wishes())
+            wishes = web_map.Wishes(coverage=coverage, unit=unit)
+            return web_map.explore(study, tiles, wishes)
 
     def _study(
         self, options: Mapping[str, Any], reuse: bool = True

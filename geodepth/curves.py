@@ -83,6 +83,22 @@ class Curves(NamedTuple):
         has_next[self.part_starts[1:] - 1] = False
         return np.flatnonzero(has_next)
 
+    def step_lengths(self) -> np.ndarray:
+        """From each vertex to the next, in the plane; 0 at the end of a part."""
+        lengths, start = np.zeros(len(self.xy)), self.steps()
+        lengths[start] = np.hypot(*(self.xy[start + 1, :2] - self.xy[start, :2]).T)
+        return lengths
+
+    def densified(self, pieces: int) -> "Curves":
+        """With vertices added, so that no step is over 1 / `pieces` of its track."""
+        lengths, track = self.step_lengths(), owners(self.vertex_starts)
+        longest = np.bincount(track, lengths)[track] / pieces
+        copies = np.ceil(lengths / np.where(longest, longest, 1)).astype(int).clip(1)
+        dense, source = self.keep_vertices(copies), owners(offsets(copies))
+        share = (np.arange(len(source)) - offsets(copies)[source]) / copies[source]
+        steps = np.diff(self.xy, axis=0, append=self.xy[-1:])
+        return dense._replace(xy=dense.xy + share[:, None] * steps[source])
+
     def segments(self) -> Segments:
         """The steps that have a length; for a track with none, its points."""
         track_of = owners(self.vertex_starts)

@@ -194,14 +194,16 @@ def check_number(
     above: float = -math.inf,
     at_least: float = -math.inf,
     at_most: float = math.inf,
+    below: float = math.inf,
     whole: bool = False,
 ) -> None:
     limits = {"above": above, "of at least": at_least, "of at most": at_most}
+    limits["below"] = below
     wanted = " and ".join(f"{k} {v:g}" for k, v in limits.items() if math.isfinite(v))
     demand = f" must be a {'whole ' * whole}number {wanted}, not {value!r}."
     if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
         raise InputTypeError(Option(name), demand)
-    if not (above < float(value) < math.inf and at_least <= float(value) <= at_most):
+    if not (above < float(value) < below and at_least <= float(value) <= at_most):
         raise InputError(Option(name), demand)
 
 

@@ -46,6 +46,8 @@ ROUTES = ("directed", "min_tracks", "detail")
 # Of single commands.
 OWN = (
     "threshold",
+    "alpha",
+    "coverage",
     "levels",
     "fraction",
     "label",
@@ -61,7 +63,7 @@ _COMMANDS = {
     "rank": "add depth, rank and median columns",
     "routes": "find the routes, each with its typical track, outliers and corridor",
     "classify": "give tracks the labels of the known ones that they follow",
-    "outliers": "flag the tracks that are unlike every route",
+    "outliers": "flag the tracks that are unlike their nearest",
     "compare": "test whether groups of tracks go the same way",
     "median-line": "construct one line along the middle of the tracks",
     "contours": "outline the regions of equal point depth",
@@ -98,6 +100,8 @@ def build_parser() -> argparse.ArgumentParser:
             continue
         if name == "compare":
             _add_comparison(command.add_argument_group("comparison").add_argument)
+        if name in ("rank", "routes", "outliers"):
+            _add_region(command.add_argument_group("prediction region").add_argument)
         if name in ("routes", "classify"):
             _add_routes(command.add_argument_group("routes").add_argument, name)
         _add_running(command.add_argument_group("computing").add_argument, name)
@@ -150,8 +154,10 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
         add(
             "--threshold",
             type=float,
-            help=f"flag beyond this many times the usual distance {default}",
+            help=f"flag scores above this; 1 is usual {default}",
         )
+    if command == "outliers":
+        add("--alpha", type=float, help="with --reference: the rate of false alarms")
     if command == "contours":
         add(
             "--levels",
@@ -224,6 +230,13 @@ def _add_routes(add: Callable[..., Any], command: str) -> None:
         known = "the known tracks, read like INPUT"
         add("--reference", required=True, metavar="PATH", help=known)
         add("--label", required=True, metavar="COLUMN", help="their labels")
+
+
+def _add_region(add: Callable[..., Any]) -> None:
+    add(
+        "--coverage", type=float, help="add a layer that holds this share of new tracks"
+    )
+    add("--unit", action="append", metavar="COLUMN", help="of new animals or aircraft")
 
 
 def _add_comparison(add: Callable[..., Any]) -> None:

@@ -10,10 +10,11 @@ from geodepth.cli import reading_report, report
 from geodepth.cli.arguments import DEPTH, LOOK, OWN, READING, ROUTES, given
 from geodepth.cli.hints import hints, written
 from geodepth.cli.pictures import check_picture, save_picture, save_timelines
-from geodepth.cli.results import COMMANDS, Result
+from geodepth.cli.results import Result, result_of
 from geodepth.cli.targets import spare_inputs, table_to_keep, targets_of
 from geodepth.errors import InputError, import_extra
 from geodepth.frames.groups import z_scales
+from geodepth.inference.prediction_region import check_region
 from geodepth.io.options import Settings
 from geodepth.io.reading import read_tracks, read_with
 from geodepth.io.whole_lines import WholeLinesError
@@ -44,6 +45,9 @@ def run(arguments: Namespace) -> None:
     if command == "inspect":
         return _inspect(arguments, reading)
     Options(**options)
+    own, look = given(arguments, OWN), given(arguments, LOOK)
+    if command != "compare":
+        check_region(own.get("coverage"), own.get("unit"))
     wanted = RouteOptions(**given(arguments, ROUTES)) if command == "routes" else None
     if getattr(arguments, "scheduler", None):
         import_extra("distributed", "dask")
@@ -69,18 +73,20 @@ def run(arguments: Namespace) -> None:
         options.setdefault("z_scale", "auto")
     if kind == "routes" and wanted is None:
         options.setdefault("by", ["auto"])
-    own, look = given(arguments, OWN), given(arguments, LOOK)
     with (
         open_study(tracks, Options(**options), False, wanted) as study,
         Staging() as staging,
     ):
-        result = COMMANDS[command](study, own)
+        result = result_of(command, study, own)
         study.runner.end_progress()
         _write(result, tracks, stored, arguments, staging)
         scales = report.z_scales({} if result.comparison else z_scales(study.groups))
         if arguments.plot:
             if kind == "contours" and "tol" not in options:
                 study = study.derived(study.frame, study.groups, tol=COARSE_TOL)
+            if "alpha" in own:  # the picture takes these flags, and not a threshold's
+                study = study.derived(result.table, study.groups)
+                study.reuse = True
             study.runner.progress()
             save_picture(study, arguments.plot, kind, own | look, result, staging)
     # Only now, since a reader such as `head` may end the command by leaving.

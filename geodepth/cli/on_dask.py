@@ -28,11 +28,11 @@ def rank_folder(arguments: Namespace, options: dict[str, Any]) -> None:
     if (
         len(arguments.input) > 1
         or arguments.plot
-        or given(arguments, (*READING, *LOOK, "kind"))
+        or given(arguments, (*READING, *LOOK, "kind", "coverage"))
     ):
         raise InputError(
             "--scheduler takes one folder of GeoParquet lines, and has no reading "
-            "options and no --plot. Convert other files first."
+            "options, no --plot and no --coverage. Convert other files first."
         )
     source = Path(arguments.input[0])
     if arguments.output:

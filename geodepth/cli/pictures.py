@@ -68,7 +68,8 @@ def save_picture(
         first = _ON_THE_WEB[kind]
         tiles, threshold = _tiles(given, DEFAULT_TILES), given.get("threshold")
         fraction = given.get("fraction", DEFAULT_FRACTION)
-        web_map = explore(study, tiles, Wishes(first, fraction, threshold))
+        region = given.get("coverage"), given.get("unit")
+        web_map = explore(study, tiles, Wishes(first, fraction, threshold, *region))
         with staging.draft(path) as draft:
             web_map.save(draft)
         return

@@ -10,10 +10,12 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.frames.labels import track_labels
-from geodepth.frames.projection.ground import ground_length
+from geodepth.frames.projection.ground import ground_length, in_words
 from geodepth.frames.projection.plane import Plane
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Key
+from geodepth.outliers.columns import measure_names
+from geodepth.outliers.flags import descriptions
 from geodepth.routes.finding import count_strays
 from geodepth.summaries.median_line import MedianLine
 
@@ -97,15 +99,25 @@ def _tracks(title: str, rows: pd.DataFrame, prefix: str, most: int) -> Iterator[
         yield f"{'':<12}and {len(rows) - most} more, tied"
 
 
-def outliers(flagged: GeoDataFrame, prefix: str) -> Iterator[str]:
+def outliers(flagged: GeoDataFrame, study: Study) -> Iterator[str]:
+    """The highest scores first, with p-values if there is a reference."""
+    prefix, labels = study.options.prefix, track_labels(flagged)
     scores = flagged[prefix + "outlying"].to_numpy()
-    count, labels = int(flagged[prefix + "is_outlier"].sum()), track_labels(flagged)
-    yield f"Outliers    {count}" + ", by times the usual distance:" * bool(count)
-    for row in np.argsort(-scores)[: min(count, _MOST_OUTLIERS)]:
-        reason = flagged[prefix + "odd_for"].iloc[row]
-        yield f"{'':<12}{scores[row]:5.1f}  {reason:<7}  {labels[row]}"
-    if count > _MOST_OUTLIERS:
-        yield f"{'':<12}and {count - _MOST_OUTLIERS} more"
+    words = descriptions(study, flagged[prefix + "is_outlier"].to_numpy())
+    yield f"Outliers    {len(words)}" + ", by score (1 is usual):" * bool(words)
+    p_values = flagged.get(measure_names(flagged, prefix)[-1])
+    for row in sorted(words, key=lambda row: -scores[row])[:_MOST_OUTLIERS]:
+        p = "" if p_values is None else f"p = {p_values.iloc[row]:<7.2g} "
+        yield f"{'':<12}{scores[row]:5.1f}  {p}{labels[row]}: {words[row]}"
+    if len(words) > _MOST_OUTLIERS:
+        yield f"{'':<12}and {len(words) - _MOST_OUTLIERS} more"
+
+
+def regions(found: GeoDataFrame, promise: str) -> Iterator[str]:
+    margins = sorted(found["margin_m"])
+    reach = dict.fromkeys(in_words(margins[at], bool(found.crs)) for at in (0, -1))
+    yield ""
+    yield f"Region      {promise}, with a margin of {' to '.join(reach)}"
 
 
 def shapes(found: GeoDataFrame) -> Iterator[str]:
@@ -157,14 +169,7 @@ def routes(table: GeoDataFrame, study: Study, lines: list[MedianLine]) -> Iterat
 
 def _length(xy: np.ndarray, plane: Plane) -> str:
     """On the ground, if the plane is on the globe."""
-    metres = ground_length(xy, plane)
-    if plane.crs is None:
-        return f"{metres:.4g}"
-    return (
-        f"{metres:.3g} m"
-        if metres < 999.5
-        else f"{metres / 1000:,.{int(metres < 1e5)}f} km"
-    )
+    return in_words(ground_length(xy, plane), plane.crs is not None)
 
 
 def classes(table: GeoDataFrame, prefix: str) -> Iterator[str]:

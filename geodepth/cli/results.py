@@ -10,7 +10,7 @@ from geodepth.comparison import Comparison
 from geodepth.frames.ranks import rank
 from geodepth.frames.study import Study
 from geodepth.inference.comparison import DEFAULT_PERMUTATIONS, compare
-from geodepth.options import DEFAULT_THRESHOLD
+from geodepth.inference.prediction_region import prediction_region, promise
 from geodepth.outliers.flags import outliers
 from geodepth.routes.classification import classify
 from geodepth.routes.finding import count_if_plainly_mixed
@@ -19,6 +19,7 @@ from geodepth.summaries.contours import DEFAULT_LEVELS, contours
 from geodepth.summaries.median_line import median_line, median_lines
 
 EXTRA_LAYERS = ("median_lines", "corridors")
+REGION_LAYER = "prediction_regions"
 
 
 class Result(NamedTuple):
@@ -42,7 +43,7 @@ def _rank(study: Study, _: dict[str, Any]) -> Result:
 
 
 def _routes(study: Study, own: dict[str, Any]) -> Result:
-    table = outliers(study, own.get("threshold", DEFAULT_THRESHOLD), onto=rank(study))
+    table = outliers(study, own.get("threshold"), onto=rank(study))
     lines = median_line(study, "z" in own)
     regions = central_region(study, own.get("fraction", DEFAULT_FRACTION))
     extras = dict(zip(EXTRA_LAYERS, (lines, regions)))
@@ -55,8 +56,8 @@ def _classify(study: Study, own: dict[str, Any]) -> Result:
 
 
 def _outliers(study: Study, own: dict[str, Any]) -> Result:
-    table = outliers(study, own.get("threshold", DEFAULT_THRESHOLD))
-    return Result(table, [*report.outliers(table, study.options.prefix)], {})
+    table = outliers(study, own.get("threshold"), own.get("alpha"))
+    return Result(table, [*report.outliers(table, study)], {})
 
 
 def _compare(study: Study, own: dict[str, Any]) -> Result:
@@ -71,7 +72,7 @@ def _shapes(table: GeoDataFrame) -> Result:
     return Result(table, [*report.shapes(table)], {})
 
 
-COMMANDS: dict[str, Callable[[Study, dict[str, Any]], Result]] = {
+_COMMANDS: dict[str, Callable[[Study, dict[str, Any]], Result]] = {
     "rank": _rank,
     "routes": _routes,
     "classify": _classify,
@@ -82,3 +83,14 @@ COMMANDS: dict[str, Callable[[Study, dict[str, Any]], Result]] = {
         contours(study, own.get("levels", DEFAULT_LEVELS))
     ),
 }
+
+
+def result_of(command: str, study: Study, own: dict[str, Any]) -> Result:
+    """`own` are the flags of single commands."""
+    result = _COMMANDS[command](study, own)
+    if "coverage" in own:
+        wanted = own["coverage"], own.get("unit")
+        found = result.extras[REGION_LAYER] = prediction_region(study, *wanted)
+        if len(found):
+            result.lines.extend(report.regions(found, promise(*wanted)))
+    return result

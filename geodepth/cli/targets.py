@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from geopandas import GeoDataFrame
 
-from geodepth.cli.results import EXTRA_LAYERS
+from geodepth.cli.results import EXTRA_LAYERS, REGION_LAYER
 from geodepth.errors import InputError
 from geodepth.io.formats.as_stored import layer_columns, layer_read, stored_table
 from geodepth.io.formats.opening import FORMATS, blaming
@@ -35,6 +35,7 @@ _SIGNATURES = {
     "median_lines": ("n_tracks", "spread"),
     "contours": ("level",),
     "corridors": ("n_tracks", "fraction"),
+    REGION_LAYER: ("coverage", "margin_m"),
 }
 
 
@@ -48,14 +49,16 @@ def targets_of(arguments: Namespace) -> list[Target]:
     """Extras get files of their own in a format without layers. GPX has no polygons."""
     targets = []
     if output := arguments.output:
-        extras = EXTRA_LAYERS if arguments.command == "routes" else ()
+        extras = [*EXTRA_LAYERS] * (arguments.command == "routes")
+        extras += [REGION_LAYER] * bool(getattr(arguments, "coverage", None))
         suffix = output.suffix.lower()
-        layer = "tracks" if extras and suffix in LAYERED else output.stem
+        is_one_of_three = arguments.command == "routes" and suffix in LAYERED
+        layer = "tracks" if is_one_of_three else output.stem
         targets.append(Target(arguments.command, output, layer))
         for name in extras:
             if suffix in LAYERED:
                 targets.append(Target(name, output, name))
-            elif (suffix, name) != (".gpx", "corridors"):
+            elif suffix != ".gpx" or name == "median_lines":
                 path = output.with_stem(f"{output.stem}_{name}")
                 targets.append(Target(name, path, path.stem))
     if arguments.plot:

@@ -1,4 +1,4 @@
-"""The directed Hausdorff distance from each track to a set of central tracks.
+"""The directed Hausdorff distance from each track to a set of other tracks.
 
 As in Huttenlocher, Klanderman and Rucklidge (1993), "Comparing Images Using the
 Hausdorff Distance", but a point's distance is to its k-th nearest track, not the first.
@@ -22,46 +22,48 @@ from geodepth.distance.segment_frame import squared_distance_to_chord
 from geodepth.runtime.jit import entry, inlined, kernel
 from geodepth.runtime.runner import Runner, slices
 
-_NEAREST_SHARE = 0.25  # k, of the central tracks; more than a stray one or two
 # Probes along a step trade time against missing its farthest point. Round choices.
-_PROBES_ACROSS = 200  # per width of the central tracks
-_MOST_PROBES_PER_STEP = 100
+_PROBES_ACROSS = 200  # by default, per width of the other tracks
+_MOST_PROBES_PER_STEP = 1000
 _TRACKS_PER_CHUNK = 200  # a round size for one task
 
 
 class Centre(NamedTuple):
     chains: Chains
+    labels: np.ndarray
     unit: float
     probe_spacing: float
     k: int  # a point's distance is to its k-th nearest track
 
 
 def directed_hausdorff(
-    tracks: Curves, central: Curves, places: np.ndarray, runner: Runner
+    tracks: Curves,
+    others: Curves,
+    labels: tuple[np.ndarray, np.ndarray],
+    k: int,
+    runner: Runner,
+    spacing: float = math.inf,
 ) -> np.ndarray:
-    """The greatest distance from a track to its nearest quarter of the central ones.
+    """The greatest distance from each track to its k-th nearest of the others.
 
-    `places` gives each track's position among the central ones, or -1: no track
-    is measured against itself.
+    `labels` number both sets, and no track is measured against one with its own label.
+    The result is short by at most half the `spacing` of the probes.
     """
-    unit = grid_unit(tracks.xy, central.xy)
-    spacing = math.dist(*central.corners()) / unit / _PROBES_ACROSS
-    k = math.ceil(central.size * _NEAREST_SHARE)
-    centre = Centre(build_chains(central, unit), unit, spacing, k)
-    if central.size == 1:
-        places = np.full_like(places, -1)
+    unit, (own, theirs) = grid_unit(tracks.xy, others.xy), labels
+    spacing = min(spacing, math.dist(*others.corners()) / _PROBES_ACROSS)
+    centre = Centre(build_chains(others, unit), theirs, unit, spacing / unit, k)
     chunks = [
-        (tracks.between(chunk.start, chunk.stop), places[chunk])
+        (tracks.between(chunk.start, chunk.stop), own[chunk])
         for chunk in slices(tracks.size, _TRACKS_PER_CHUNK)
     ]
     return np.concatenate(list(runner.map(_hausdorff_of_chunk, centre, chunks))) * unit
 
 
 def _hausdorff_of_chunk(centre: Centre, chunk: tuple[Curves, np.ndarray]) -> np.ndarray:
-    tracks, places = chunk
+    tracks, labels = chunk
     tracks = tracks._replace(xy=tracks.xy / centre.unit)
     worst, nearest = np.zeros(tracks.size), np.empty(centre.k)
-    _find_worst(centre, tracks, places, new_stack(), nearest, worst)
+    _find_worst(centre, tracks, labels, new_stack(), nearest, worst)
     return worst
 
 
@@ -69,7 +71,7 @@ def _hausdorff_of_chunk(centre: Centre, chunk: tuple[Curves, np.ndarray]) -> np.
 def _find_worst(
     centre: Centre,
     tracks: Curves,
-    places: np.ndarray,
+    labels: np.ndarray,
     stack: np.ndarray,
     nearest: np.ndarray,
     worst: np.ndarray,
@@ -88,9 +90,9 @@ def _find_worst(
                         xy[vertex, 1] + dy * probe / probes,
                     )
                     worst[track] = _kth_distance(
-                        centre.chains,
+                        centre,
                         point,
-                        places[track],
+                        labels[track],
                         worst[track],
                         stack,
                         nearest,
@@ -99,7 +101,7 @@ def _find_worst(
 
 @kernel
 def _kth_distance(
-    chains: Chains,
+    centre: Centre,
     point: tuple[float, float],
     own: int,
     floor: float,
@@ -107,11 +109,11 @@ def _kth_distance(
     nearest: np.ndarray,
 ) -> float:
     """The distance to the last of the `nearest` tracks, or `floor` if that is more."""
-    nearest[:] = math.inf
+    nearest[:], chains = math.inf, centre.chains
     for track in range(len(chains.track_starts) - 1):
         distance = nearest[-1]
         for part in range(chains.track_starts[track], chains.track_starts[track + 1]):
-            if track != own:
+            if centre.labels[track] != own:
                 distance = _distance_to_part(
                     chains, part, point, floor, distance, stack
                 )

@@ -85,11 +85,15 @@ def neighbour_graph(
     return Neighbours(found[0].astype(np.int64), found[1], found[2])
 
 
-def search(index: Index, chunk: tuple[np.ndarray, np.ndarray | None]) -> Neighbours:
+def search(
+    index: Index,
+    chunk: tuple[np.ndarray, np.ndarray | None],
+    proposals: int = _PROPOSALS,
+) -> Neighbours:
     """For some tracks; and their own places in the index, if they have any."""
     queries, own = chunk
     ways = [queries] if index.directed else [queries, queries[:, ::-1]]
-    ranks = range(1, min(_PROPOSALS, index.tree.n) + 1)
+    ranks = range(1, min(proposals, index.tree.n) + 1)
     found = [
         index.tree.query(
             (_keys(way, (0, 1)) - index.origin) @ index.axes, ranks, _SLACK
@@ -97,7 +101,7 @@ def search(index: Index, chunk: tuple[np.ndarray, np.ndarray | None]) -> Neighbo
         for way in ways
     ]
     gaps, keys = (np.hstack(values) for values in zip(*found))
-    keys = np.take_along_axis(keys, np.argsort(gaps, axis=1)[:, : len(ranks)], axis=1)
+    keys = np.take_along_axis(keys, np.argsort(gaps, axis=1)[:, :proposals], axis=1)
     track = np.sort(keys // len(_PIECES), axis=1)
     is_new = np.diff(track, axis=1, prepend=-1) > 0
     if own is not None:
@@ -114,16 +118,20 @@ def _keys(resampled: np.ndarray, piece: tuple[float, float]) -> np.ndarray:
     return (weights @ resampled).reshape(len(resampled), -1)
 
 
-def fellow_distances(
-    index: Index, queries: np.ndarray, count: int, runner: Runner
-) -> np.ndarray:
-    """How closely each query follows its nearest so many, on average."""
-    chunks = [
-        (queries[rows], count) for rows in slices(len(queries), _QUERIES_PER_CHUNK)
-    ]
-    return np.concatenate(list(runner.map(_fellow_distances, index, chunks)))
-
-
-def _fellow_distances(index: Index, chunk: tuple[np.ndarray, int]) -> np.ndarray:
-    nearest = np.sort(search(index, (chunk[0], None)).onward, axis=1)[:, : chunk[1]]
-    return nearest.mean(axis=1, where=np.isfinite(nearest))
+def nearest_tracks(
+    index: Index,
+    queries: np.ndarray,
+    own: np.ndarray | None,
+    count: int,
+    proposals: int = 2 * _PROPOSALS,
+) -> Neighbours:
+    """The `count` that each query follows most closely, nearest first."""
+    found = search(index, (queries, own), proposals).nearest(count, 0)
+    # The pieces of a few tracks can fill all the proposals.
+    short = np.isinf(found.onward[:, -1])
+    if short.any() and proposals < 2 * index.tree.n:
+        places = None if own is None else own[short]
+        more = nearest_tracks(index, queries[short], places, count, 2 * proposals)
+        for values, others in zip(found, more):
+            values[short] = others
+    return found

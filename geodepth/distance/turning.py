@@ -13,14 +13,15 @@ class Turning(NamedTuple):
     crosses_itself: np.ndarray
 
 
-def turning_of(tolerance: float, curves: Curves) -> Turning:
-    """Wiggles within `tolerance` do not count."""
+def turning_of(tolerance: float | np.ndarray, curves: Curves) -> Turning:
+    """Wiggles within `tolerance`, which may be one for each track, do not count."""
     part, track = owners(curves.part_starts), owners(curves.track_starts)
     copies = 1 + (np.diff(curves.part_starts) == 1)[part]  # a line needs two points
     lines = shapely.linestrings(
-        curves.xy.repeat(copies, 0), indices=part.repeat(copies)
+        curves.xy[:, :2].repeat(copies, 0), indices=part.repeat(copies)
     )
-    lines = shapely.simplify(lines, tolerance, preserve_topology=False)
+    tolerances = np.broadcast_to(tolerance, curves.size)[track]
+    lines = shapely.simplify(lines, tolerances, preserve_topology=False)
     xy, part = shapely.get_coordinates(lines, return_index=True)
     steps = np.diff(xy @ (1, 1j))
     is_step = (np.diff(part) == 0) & (steps != 0)

@@ -1,5 +1,6 @@
-"""Statistical tests on tracks.
+"""Statistical statements about tracks.
 
 `comparison` asks whether groups go the same way, by a `permutation_test` of their
-`local_ranks`.
+`local_ranks`. `prediction_region` says where new tracks will go, by `conformal`
+calibration. Both heed the `units` that tracks belong to.
 """

@@ -8,13 +8,14 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodepth.depth.depths import Job, compute_depths, rescale
-from geodepth.errors import InputError, Option, listing, warn
+from geodepth.errors import InputError, listing, warn
 from geodepth.frames.groups import Group
 from geodepth.frames.packing import rows_have
 from geodepth.frames.results import frame_of_shapes
 from geodepth.frames.study import Study
-from geodepth.frames.tracks import group_keys, sorted_codes
+from geodepth.frames.tracks import sorted_codes
 from geodepth.inference.permutation_test import Design, verdict_on
+from geodepth.inference.units import joined_values, unit_codes
 from geodepth.options import Options, check_number
 from geodepth.summaries.extent import extent_in_view
 
@@ -83,7 +84,7 @@ def _warn_if_too_few(what: str, least: float) -> None:
 
 
 def _design(study: Study, column: Any, unit: Any) -> tuple[Group, pd.Series, Design]:
-    labels = _values(study, column, "column")
+    labels = joined_values(study.frame, column, "column")
     rows = study.groups[0].tracks.rows if study.groups else np.arange(0)
     if (is_blank := labels.isna().to_numpy()[rows]).any():
         warn(
@@ -96,28 +97,9 @@ def _design(study: Study, column: Any, unit: Any) -> tuple[Group, pd.Series, Des
             f"It takes two groups or more, and {labels.name!r} has only "
             f"{listing(labels.iloc[rows].unique()) or 'blanks'}. Name another column."
         )
-    units = np.arange(len(rows))
-    if unit is not None:
-        units = sorted_codes(_values(study, unit, "unit").iloc[rows])
-        if (units < 0).any():
-            raise InputError(
-                f"{rows_have(study.frame.index[rows[units < 0]])} no ",
-                Option("unit"),
-                ". Fill it in, or drop such rows.",
-            )
+    units = unit_codes(study.frame, unit, rows)
     group = study.groups[0].part(np.flatnonzero(~is_blank))
     return group, labels, Design(sorted_codes(labels.iloc[rows]), units)
-
-
-def _values(study: Study, name: Any, option: str) -> pd.Series:
-    """Several columns are joined into one text."""
-    keys = group_keys(study.frame, name, option)
-    if len(keys.columns) == 1:
-        return keys.iloc[:, 0]
-    joined = pd.Series(
-        [" / ".join(map(str, row)) for row in keys.itertuples(index=False)]
-    )
-    return joined.where(keys.notna().all(axis=1)).rename(" / ".join(map(str, keys)))
 
 
 def _outline(points: np.ndarray) -> shapely.Geometry:

@@ -1,4 +1,5 @@
 """Outliers (anomaly detection): how outlying each track is, why, and where.
 
-`scores` has the method, `flags` makes the columns, and `stretches` finds the odd part.
+`features` holds a track against its nearest tracks, and `scores` makes a score and a
+p-value of that. `stretches` finds the odd part. `flags` and `columns` make the table.
 """

@@ -1,39 +1,113 @@
-"""Flag the tracks that are unlike every route."""
+"""Flag the tracks that are unlike their nearest, and say why and where."""
 
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from geodepth.errors import Option, warn
+from geodepth.errors import InputError, Option, warn
 from geodepth.frames.columns import as_frame, numbers_of
 from geodepth.frames.fingerprints import claim_columns, marked, note_on, was_ours
 from geodepth.frames.groups import z_scales
 from geodepth.frames.heights import noted
-from geodepth.frames.study import Study
+from geodepth.frames.study import Study, once
+from geodepth.inference.conformal import least_count
 from geodepth.options import DEFAULT_THRESHOLD, check_number
+from geodepth.outliers.columns import describe, with_measures
 
-_COLUMNS = ("outlying", "is_outlier", "odd_for")
+_BY_ALPHA = "alpha"  # noted with the flags, in place of a threshold
 
 
 def outliers(
-    study: Study, threshold: float = DEFAULT_THRESHOLD, onto: GeoDataFrame | None = None
+    study: Study,
+    threshold: float | None = None,
+    alpha: float | None = None,
+    onto: GeoDataFrame | None = None,
 ) -> GeoDataFrame:
     """`onto` is a copy of the study's frame that has other columns of ours already."""
-    from geodepth.outliers.scores import REASONS, bundles_of, outlyingness  # numba
+    from geodepth.outliers.scores import outlyingness  # loads numba
 
-    check_number("threshold", threshold, above=0)
-    scores, flags, reasons = names = [study.options.prefix + n for n in _COLUMNS]
+    whole, prefix = study.whole, study.options.prefix
+    if alpha is None:
+        threshold = DEFAULT_THRESHOLD if threshold is None else threshold
+        check_number("threshold", threshold, above=0)
+    else:
+        _check_alpha(whole, alpha, threshold)
+    scores, flags, reasons = names = [
+        prefix + name for name in ("outlying", "is_outlier", "odd_for")
+    ]
     if not {scores, flags} <= set(getattr(study.frame, "columns", ())):
         claim_columns(study.frame, names)
-    result, found = as_frame(study.frame) if onto is None else onto, outlyingness(study)
-    result[scores], result[flags] = found.score, found.score > threshold
-    why = np.array(REASONS, dtype=object)[found.reason]
-    result[reasons] = pd.array(np.where(found.score > threshold, why, None), "string")
+
+    found = outlyingness(whole)
+    score = whole.by_row(own.score for own in found)
+    p_value = whole.by_row(own.p_value for own in found)
+    is_odd = score > threshold if alpha is None else p_value <= alpha
+    why, *measures = _why_and_where(whole)
+    measures += [p_value] * (study.options.reference is not None)
+
+    result = as_frame(study.frame) if onto is None else onto
+    result[scores], result[flags] = score, is_odd
+    result[reasons] = pd.Series(why, dtype="string").where(is_odd).array
+    result = with_measures(result, prefix, measures)
+    # No depth plays a part, so the columns hold for any method that may be exact.
     study.fingerprints().stamp(
-        result, "outlying", bundles_of(study.population()).study.is_exact()
+        result, "outlying", study.options.method in ("auto", "exact")
     )
     result = noted(result, z_scales(study.groups)) if study.options.z_scale else result
-    return marked(marked(result, [reasons]), [flags], note=float(threshold))
+    note = _BY_ALPHA if threshold is None else float(threshold)
+    return marked(marked(result, [reasons]), [flags], note)
+
+
+@once
+def _why_and_where(whole: Study) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each row: its reason, and metres along and off at its oddest place."""
+    from geodepth.outliers.scores import outlyingness
+    from geodepth.outliers.stretches import oddest_places
+
+    found = outlyingness(whole)
+    places = list(map(oddest_places, whole.groups, found))
+    return (
+        whole.by_row((own.reason for own in found), None),
+        whole.by_row(along for along, _ in places),
+        whole.by_row(off for _, off in places),
+    )
+
+
+def descriptions(study: Study, flags: np.ndarray) -> dict[int, str]:
+    """In words, by the position of each flagged row that has a score."""
+    if not flags.any():
+        return {}
+    why, along, off = _why_and_where(study.whole)
+    return {
+        row: describe(why[row], along[row], off[row], study.frame.crs is not None)
+        for row in np.flatnonzero(flags & np.isfinite(along)).tolist()
+    }
+
+
+def _check_alpha(study: Study, alpha: float, threshold: float | None) -> None:
+    check_number("alpha", alpha, above=0, below=1)
+    if study.options.reference is None:
+        raise InputError(
+            Option("alpha"),
+            " is a rate of false alarms among new tracks. Give the known ones as ",
+            Option("reference"),
+            ", or flag these among themselves by ",
+            Option("threshold"),
+            ".",
+        )
+    if threshold is not None:
+        raise InputError(
+            "Flag by ", Option("alpha"), " or by ", Option("threshold"), ", not both."
+        )
+    needed = least_count(alpha)
+    for group in study.groups:
+        if (count := group.population.size) < needed:
+            raise InputError(
+                Option("alpha", alpha),
+                f" takes a reference of at least {needed:,} tracks, and that"
+                f"{group.in_words()} has {count:,}. Add tracks, or allow more false "
+                f"alarms: the least rate is now 1/{count + 1}.",
+            )
 
 
 def outlier_flags(study: Study, threshold: float | None) -> np.ndarray:
@@ -44,18 +118,17 @@ def outlier_flags(study: Study, threshold: float | None) -> np.ndarray:
         prefix = _prefix_of_flags(study)
         if prefix is not None and prefix + "is_outlier" in study.frame:
             return numbers_of(study.frame[prefix + "is_outlier"]) == 1
-        if (former := note_on(study.frame, "is_outlier")) not in (
-            None,
-            DEFAULT_THRESHOLD,
-        ):
+        former = note_on(study.frame, "is_outlier")
+        if former not in (None, DEFAULT_THRESHOLD):
             warn(
                 "The frame's outliers were flagged among other tracks or options, so "
                 "they are found anew, at the default threshold. To keep theirs, pass ",
-                Option("threshold", former),
+                Option("reference")
+                if former == _BY_ALPHA
+                else Option("threshold", former),
                 ".",
             )
-    scores = study.stored("outlying")
-    scores = outlyingness(study).score if scores is None else scores
+    scores = study.whole.by_row(own.score for own in outlyingness(study.whole))
     return scores > (threshold or DEFAULT_THRESHOLD)
 
 

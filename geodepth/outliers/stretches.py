@@ -1,23 +1,18 @@
-"""Where along its way an outlier is odd."""
+"""Where along its way a track is odd, and by how much."""
 
 from typing import NamedTuple
 
 import numpy as np
-import shapely
-from scipy.ndimage import label
 
-from geodepth.curves import Curves, from_points
-from geodepth.distance.hausdorff import directed_hausdorff
-from geodepth.distance.turning import tightest_stretch, turning_of
+from geodepth.curves import Curves
+from geodepth.distance.turning import tightest_stretch
 from geodepth.frames.groups import Group
+from geodepth.frames.projection.ground import ground_distances
 from geodepth.frames.study import Study
-from geodepth.outliers.scores import REASONS, Norm, norms_of, outlyingness
-from geodepth.runtime.runner import Runner
-from geodepth.summaries.heights import heights_along
+from geodepth.outliers.features import Peak, Profiles, peak_of, profiles_of
+from geodepth.outliers.scores import HEIGHT, LOOPING, Outlyingness, outlyingness
 
-_PROBES = 300  # along a track, beside its own fixes
-_NEARLY_WORST = 0.9  # marks a track that was flagged for less than the threshold
-_FLANKS = 0.5  # a stretch runs on until it is this share as far off
+_FLANKS = 0.5  # a stretch runs on until it is this share as far off as at its worst
 
 
 class Stretches(NamedTuple):
@@ -26,67 +21,61 @@ class Stretches(NamedTuple):
     lines: list[np.ndarray]  # in the group's plane
 
 
-def odd_stretches(study: Study, flags: np.ndarray, threshold: float) -> list[Stretches]:
-    """For each flagged row: where it strays beyond the threshold, or else loops."""
-    found = []
-    for at, group in enumerate(study.whole.groups):
-        for track in np.flatnonzero(flags[group.tracks.rows]):
-            row, odd = group.tracks.rows[track], outlyingness(study)
-            norm, one = (
-                norms_of(study)[at][odd.norm[row]],
-                group.curves.take(np.array([track])),
-            )
-            parts = _probed_parts(one)
-            if REASONS[odd.reason[row]] == "looping":
-                marks = _loops(one, parts, norm)
-            elif REASONS[odd.reason[row]] == "height" and norm.heights and group.space:
-                space = group.space.take(np.array([track]))
-                heights = heights_along(norm.heights.route, space, study.runner)
-                parts = [*heights.xy]
-                marks = _beyond(norm.heights.offsets(heights)[0], threshold)
-            else:
-                others = norm.central[(norm.central != track) | bool(group.reference)]
-                central = group.population.take(others if len(others) else norm.central)
-                marks = _strayed(
-                    parts, central, threshold * norm.distance, study.runner
-                )
-            found.append(Stretches(row, group, _runs(parts, marks)))
-    return found
+def oddest_places(group: Group, found: Outlyingness) -> tuple[np.ndarray, np.ndarray]:
+    """Metres from each track's start, and metres from its neighbours there."""
+    is_height = found.reason == HEIGHT
+    peak = Peak(*(own.copy() for own in found.features.widest))
+    peak.along[is_height] = found.features.highest.along[is_height]
+    for track in np.flatnonzero(found.reason == LOOPING).tolist():
+        profiles, is_odd = _odd_part(found, track)
+        in_loop = peak_of(profiles, np.where(is_odd, profiles.aside, -1))
+        for values, value in zip(peak, in_loop):
+            values[track] = value[0]
+
+    count = peak.beside.shape[1]
+    points, places = peak.xy.repeat(count, axis=0), peak.beside.reshape(-1, 2)
+    aside = ground_distances(points, places, group.plane).reshape(-1, count)
+    off = np.where(is_height, found.features.highest.above, aside.mean(axis=1))
+    return _on_the_ground(group, peak.along), off
 
 
-def _probed_parts(track: Curves) -> list[np.ndarray]:
-    spacing = track.segments().length.sum() / _PROBES
-    return [
-        shapely.get_coordinates(shapely.segmentize(shapely.LineString(xy), spacing))
-        if np.ptp(xy, axis=0).any()
-        else xy[[0, 0]]
-        for xy in np.split(track.xy, track.part_starts[1:-1])
-    ]
-
-
-def _loops(track: Curves, parts: list[np.ndarray], norm: Norm) -> np.ndarray:
-    excess = turning_of(norm.wiggle, track).angle[0] - norm.turn
-    return tightest_stretch(np.vstack(parts), norm.wiggle, excess)
-
-
-def _strayed(
-    parts: list[np.ndarray], central: Curves, limit: float, runner: Runner
-) -> np.ndarray:
-    points = from_points(np.vstack(parts))
-    return _beyond(
-        directed_hausdorff(points, central, np.full(points.size, -1), runner), limit
+def _on_the_ground(group: Group, along: np.ndarray) -> np.ndarray:
+    """From a distance along each track in the plane. Gaps between parts add none."""
+    xy, start = group.curves.xy, group.curves.steps()
+    metres = np.zeros(len(xy))
+    metres[start] = ground_distances(xy[start], xy[start + 1], group.plane)
+    planar, ground = (
+        np.r_[0, own.cumsum()] for own in (group.curves.step_lengths(), metres)
     )
+    first = group.curves.vertex_starts[:-1]
+    return np.interp(planar[first] + along, planar, ground) - ground[first]
 
 
-def _beyond(distances: np.ndarray, limit: float) -> np.ndarray:
-    limit = min(limit, _NEARLY_WORST * distances.max())
-    run, _ = label(distances >= _FLANKS * limit)
-    return np.isin(run, run[distances >= limit])
+def odd_stretches(study: Study, flags: np.ndarray) -> list[Stretches]:
+    """For each flagged row: where it is far off, or else loops."""
+    stretches = []
+    for at, group in enumerate(study.whole.groups):
+        for track in np.flatnonzero(flags[group.tracks.rows]).tolist():
+            profiles, is_odd = _odd_part(outlyingness(study.whole)[at], track)
+            lines = _runs(profiles.probes, is_odd)
+            stretches.append(Stretches(group.tracks.rows[track], group, lines))
+    return stretches
 
 
-def _runs(parts: list[np.ndarray], marks: np.ndarray) -> list[np.ndarray]:
-    runs = []
-    for xy, own in zip(parts, np.split(marks, np.cumsum([len(p) for p in parts])[:-1])):
+def _odd_part(found: Outlyingness, track: int) -> tuple[Profiles, np.ndarray]:
+    one, reason = found.batch.between(track, track + 1), found.reason[track]
+    neighbours = found.features.neighbours[[track]]
+    profiles = profiles_of(one.curves, found.population, neighbours)
+    if reason == LOOPING:
+        [wiggle], xy = found.population.wiggles(one.sizes), profiles.probes.xy[:, :2]
+        return profiles, tightest_stretch(xy, wiggle, found.turning[track])
+    values = profiles.off_height if reason == HEIGHT else profiles.aside
+    return profiles, values >= _FLANKS * values.max()
+
+
+def _runs(track: Curves, marks: np.ndarray) -> list[np.ndarray]:
+    runs, cuts = [], track.part_starts[1:-1]
+    for xy, own in zip(np.split(track.xy[:, :2], cuts), np.split(marks, cuts)):
         edges = np.flatnonzero(np.diff(own, prepend=False, append=False))
         runs += [xy[max(a - 1, 0) : b + 1] for a, b in edges.reshape(-1, 2)]
     return runs

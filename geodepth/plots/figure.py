@@ -7,16 +7,18 @@ import numpy as np
 from geodepth.errors import SET_CRS, InputError, InputTypeError, Option, import_extra
 from geodepth.frames.study import Study
 from geodepth.inference.comparison import Findings
+from geodepth.inference.prediction_region import check_region
 from geodepth.options import check_choice, check_flag, check_number
 from geodepth.plots.canvas import Canvas, check_has_tracks
 from geodepth.plots.providers import provider_of
 from geodepth.routes.grouping import grouped_by
 
 # The options that only some kinds take.
+_REGION = ("coverage", "unit")
 KINDS = {
-    "depth": (),
-    "boxplot": ("fraction", "threshold"),
-    "routes": ("fraction",),
+    "depth": _REGION,
+    "boxplot": ("fraction", "threshold", *_REGION),
+    "routes": ("fraction", *_REGION),
     "contours": ("levels",),
     "profile": (),
     "height": ("fraction", "threshold"),
@@ -94,6 +96,7 @@ def _check_request(study: Study, kind: str, own: dict[str, Any]) -> None:
         )
     check_number("fraction", own.get("fraction", 1), above=0, at_most=1)
     check_number("threshold", own.get("threshold", 1), above=0)
+    check_region(own.get("coverage"), own.get("unit"))
 
 
 def _checked_axes(ax: Any, kind: type, panels: int | None) -> list[Any]:

@@ -113,7 +113,11 @@ def _draw_one(
     is_shared = only is None or _lie_together(study)
     extents = all_extents(study)
     sheet = Sheet(ax, study, extents if is_shared else [extents[only or 0]], only)
+    own = dict(own)
+    coverage, unit = own.pop("coverage", None), own.pop("unit", None)
     getattr(maps, f"draw_{kind}")(sheet, **own)
+    if coverage is not None:
+        maps.draw_region(sheet, coverage, unit)
     framing = sheet.finish(room, basemap)
     return framing.size, (sheet.keys, sheet.colour_bar)
 

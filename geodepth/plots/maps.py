@@ -10,10 +10,11 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 
 from geodepth.curves import concatenate, from_line, owners
+from geodepth.frames.groups import Group
 from geodepth.frames.ranks import column, shown_ranking
 from geodepth.frames.study import Study, once
-from geodepth.io.writing.colours import BLUE, GREY, VERMILION
-from geodepth.options import DEFAULT_THRESHOLD
+from geodepth.inference.prediction_region import Region, promise, regions
+from geodepth.io.writing.colours import BLUE, GREEN, GREY, VERMILION
 from geodepth.outliers.flags import outlier_flags
 from geodepth.plots import style
 from geodepth.plots.legends import ColourBar, line_key
@@ -21,6 +22,7 @@ from geodepth.plots.sheet import Sheet
 from geodepth.summaries.boxplot import central_bands, whiskers
 from geodepth.summaries.central_region import DEFAULT_FRACTION
 from geodepth.summaries.contours import DEFAULT_LEVELS, depth_regions
+from geodepth.summaries.extent import extent_in_view
 from geodepth.summaries.median_line import median_lines, ways_of_travel
 
 _MOST_TICKS = 10
@@ -147,7 +149,7 @@ def _boxplot(study: Study, fraction: float, threshold: float | None) -> _Boxplot
         flags,
         corridors,
         whiskers(study, fraction, flags),
-        odd_stretches(study, flags, threshold or DEFAULT_THRESHOLD),
+        odd_stretches(study, flags),
     )
 
 
@@ -196,6 +198,32 @@ def draw_boxplot(
         }
         style.draw_tracks(ax, concatenate(stretches), **look)
         sheet.keys["Where they are odd"] = line_key(VERMILION, 1.7)
+
+
+def draw_region(sheet: Sheet, coverage: float, unit: Any) -> None:
+    """The prediction region, under a map of any kind."""
+
+    def look(colour: str) -> dict[str, Any]:
+        return {"facecolor": (colour, 0.12), "edgecolor": colour, "linewidth": 0.8}
+
+    found = regions(sheet.study, coverage, unit)
+    for at, group in sheet.groups():
+        if (region := found[at]) is not None:
+            colour = sheet.colours[at] if sheet.has_groups else GREEN
+            area = sheet.canvas.shape(group, region.shape)
+            style.draw_area(sheet.ax, area, zorder=1.1, **look(colour))
+            outline = _outline_in_view(group.reference or group, region)
+            sheet.keep_in_view(sheet.canvas.place(group, outline))
+    colour = _ANY_GROUP if sheet.has_groups else GREEN
+    sheet.keys[promise(coverage, unit)] = Patch(**look(colour))
+
+
+def _outline_in_view(group: Group, region: Region) -> np.ndarray:
+    """Less what only surrounds a wild track."""
+    seen = group.curves.xy[extent_in_view(group).is_in_view]
+    low, high = seen.min(axis=0) - region.margin, seen.max(axis=0) + region.margin
+    outline = shapely.get_coordinates(region.shape)
+    return outline[((low <= outline) & (outline <= high)).all(axis=1)]
 
 
 def draw_contours(sheet: Sheet, levels: Any = DEFAULT_LEVELS) -> None:

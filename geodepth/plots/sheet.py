@@ -74,6 +74,9 @@ class Sheet:
         lead = Lead(xy, colour, width, name, ways)
         self._leads.append((self.study.groups[at].curves.size, lead))
 
+    def keep_in_view(self, xy: np.ndarray) -> None:
+        self._others.append(xy)
+
     def finish(self, room: Size, basemap: Any) -> Framing:
         """Set the limits, and add all that depends on them."""
         ax, canvas = self.ax, self.canvas

@@ -13,8 +13,9 @@ from geodepth.frames.packing import rows_with, unpack
 from geodepth.frames.projection.crs import WGS84, metres_in_unit, transform
 from geodepth.frames.ranks import shown_ranking
 from geodepth.frames.study import Study
-from geodepth.io.writing.colours import BLUE, GREY, VERMILION, depth_colour
-from geodepth.outliers.flags import outlier_flags
+from geodepth.inference.prediction_region import promise, regions
+from geodepth.io.writing.colours import BLUE, GREEN, GREY, VERMILION, depth_colour
+from geodepth.outliers.flags import descriptions, outlier_flags
 from geodepth.plots.canvas import unbroken_longitudes
 from geodepth.plots.labels import group_colours, group_names
 from geodepth.plots.style import depth_scale, line_width, traffic_width
@@ -58,10 +59,8 @@ class WebLayers:
         self.bounds = [seen.min(axis=0)[::-1].tolist(), seen.max(axis=0)[::-1].tolist()]
         self._shapes = _thinned(self._lines(whole))
 
-        table = shown.table
-        if not study.fingerprints().fits_the_tracks(shown.prefix, "outlying"):
-            table = table.drop(columns=shown.prefix + "outlying", errors="ignore")
-        self._tips = tooltips(table, shown.prefix)
+        are_fresh = study.fingerprints().fits_the_tracks(shown.prefix, "outlying")
+        self._tips = tooltips(shown.table, shown.prefix, are_fresh)
         self._colours = group_colours(self._routed.groups)
         self._names = group_names(self._routed.groups)
         self._are_several = len(self._names) > 1
@@ -72,6 +71,10 @@ class WebLayers:
         flagged = study if routed.stored_prefix("outlying") is None else routed
         is_typical = shown_ranking(study).is_typical
         is_odd = outlier_flags(flagged, threshold)
+        for row, words in descriptions(flagged, is_odd).items():
+            self._tips[row] = self._tips[row].replace(
+                "</strong>", f"</strong><br>Outlier: {words}"
+            )
         by_route = len(study.groups) > 1
         layers = {
             "Tracks": Layer(self._tracks(), True),
@@ -81,6 +84,20 @@ class WebLayers:
             "Typical tracks": Layer(self._some(is_typical, "black", 4), not by_route),
         }
         return {name: layer for name, layer in layers.items() if layer.features}
+
+    def region(self, coverage: float | None, unit: Any) -> dict[str, Layer]:
+        """Of the groups that were asked for, and not of the routes that we found."""
+        if coverage is None:
+            return {}
+        groups, words = self._study.groups, promise(coverage, unit)
+        features = [
+            _feature(self._area(group, own.shape), _about(name, words), color=GREEN)
+            for group, name, own in zip(
+                groups, group_names(groups), regions(self._study, coverage, unit)
+            )
+            if own is not None
+        ]
+        return {"Prediction region": Layer(features, True)}
 
     def _tracks(self) -> list[Feature]:
         """Each has a second look, for while the routes are shown."""
@@ -111,7 +128,9 @@ class WebLayers:
             if line.is_common and np.ptp(line.xy, axis=0).any():
                 [shape] = self._lines([group._replace(curves=from_line(line.xy))])
                 width = 1.5 * traffic_width(group.curves.size, busiest)
-                tip = self._about(at, f"Median line of {group.curves.size:,} tracks")
+                tip = _about(
+                    self._names[at], f"Median line of {group.curves.size:,} tracks"
+                )
                 feature = _feature(shape, tip, color=self._colours[at], weight=width)
                 feature["properties"]["name"] = inert(self._names[at])
                 features.append(feature)
@@ -122,14 +141,10 @@ class WebLayers:
         for at, (group, band) in enumerate(zip(self._routed.groups, bands)):
             if band.area:
                 colour = self._colours[at] if self._are_several else BLUE
-                tip = self._about(at, f"Central {fraction:.0%}")
+                tip = _about(self._names[at], f"Central {fraction:.0%}")
                 area = self._area(group, band)
                 features.append(_feature(area, tip, color=colour, weight=1.5))
         return features
-
-    def _about(self, at: int, words: str) -> str:
-        name = self._names[at]
-        return f"<strong>{inert(name)}</strong><br>{words}" if name else words
 
     def _lines(self, groups: list[Group]) -> np.ndarray:
         curves = concatenate(
@@ -147,6 +162,10 @@ class WebLayers:
         turns = [round((self._middle - part.centroid.x) / 360) for part in parts]
         moved = [translate(part, 360 * turn) for part, turn in zip(parts, turns)]
         return shapely.transform(shapely.union_all(moved), lambda xy: xy.round(_PLACES))
+
+
+def _about(name: str, words: str) -> str:
+    return f"<strong>{inert(name)}</strong><br>{words}" if name else words
 
 
 def _lonlat(group: Group, xy: np.ndarray) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 
 from geodepth.errors import SET_CRS, InputError, Option, import_extra
 from geodepth.frames.study import Study
-from geodepth.io.writing.colours import VERMILION, depth_colour
+from geodepth.inference.prediction_region import check_region, promise
+from geodepth.io.writing.colours import GREEN, VERMILION, depth_colour
 from geodepth.plots.canvas import check_has_tracks
 from geodepth.plots.providers import provider_of
 from geodepth.plots.web_text import inert
@@ -31,6 +32,7 @@ _LEGEND = """
   <div data-layer="Typical tracks"><b>━━</b> Typical track</div>
   <div data-layer="Outliers"><b style="color: {outlier}">──</b> Outlier</div>
   <div data-layer="Corridors"><b style="color: #bbb">██</b> Central {fraction:.0%}</div>
+  <div data-layer="Prediction region"><b style="color: {green}">▢</b> {promise}</div>
 </div>
 """
 _SCRIPT = """
@@ -42,6 +44,7 @@ _SCRIPT = """
   function refresh() {
     layers.Tracks.setStyle(look);
     for (const name in layers) if (name != "Tracks") layers[name].bringToFront();
+    layers["Prediction region"]?.bringToBack();
     for (const key of document.querySelectorAll(".geodepth-key > div")) {
       const name = key.dataset.layer;
       key.hidden = !(name == "Depth" ? isOn("Tracks") && !isOn("Routes") : isOn(name));
@@ -77,11 +80,13 @@ _SCRIPT = """
 
 
 class Wishes(NamedTuple):
-    """What the command's options change on the map."""
+    """What options change on the map."""
 
     layers_on: tuple[str, ...] = ()
     fraction: float = DEFAULT_FRACTION
     threshold: float | None = None
+    coverage: float | None = None
+    unit: Any = None
 
 
 def explore(study: Study, tiles: Any, wishes: Wishes) -> Any:
@@ -94,11 +99,14 @@ def explore(study: Study, tiles: Any, wishes: Wishes) -> Any:
             "A web map needs a CRS. Name it with ", SET_CRS, ", or draw a plot."
         )
     check_has_tracks(study)
+    check_region(wishes.coverage, wishes.unit)
     web_map = folium.Map(tiles=None, control_scale=True, prefer_canvas=True)
     script = folium.MacroElement()
     script._template = import_extra("jinja2", "plot").Template(_SCRIPT)
     script.tiles = _add_tiles(folium, web_map, tiles)
     layers = WebLayers(study)
+    shown = layers.region(wishes.coverage, wishes.unit)
+    shown |= layers.all(wishes.fraction, wishes.threshold)
     script.layers = {
         name: folium.GeoJson(
             {"type": "FeatureCollection", "features": layer.features},
@@ -107,7 +115,7 @@ def explore(study: Study, tiles: Any, wishes: Wishes) -> Any:
             marker=folium.CircleMarker(radius=4),
             tooltip=folium.GeoJsonTooltip(["tip"], labels=False),
         ).add_to(web_map)
-        for name, layer in layers.all(wishes.fraction, wishes.threshold).items()
+        for name, layer in shown.items()
     }
     web_map.fit_bounds(layers.bounds)
     folium.LayerControl(collapsed=False).add_to(web_map)
@@ -118,6 +126,8 @@ def explore(study: Study, tiles: Any, wishes: Wishes) -> Any:
         high=layers.scale.vmax,
         outlier=VERMILION,
         fraction=wishes.fraction,
+        green=GREEN,
+        promise=promise(wishes.coverage, wishes.unit) if wishes.coverage else "",
     )
     web_map.get_root().html.add_child(folium.Element(legend))
     return web_map

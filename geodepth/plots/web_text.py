@@ -7,14 +7,19 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.frames.labels import track_labels
+from geodepth.outliers.columns import measure_names
 
 # By eye, so that a tooltip fits on the map.
 _MOST_TOOLTIP_COLUMNS = 14
 _LONGEST_CELL = 80  # letters
 
 
-def tooltips(table: GeoDataFrame, prefix: str) -> list[str]:
-    ours = [prefix + name for name in ("depth", "depth_err", "depth_rank", "outlying")]
+def tooltips(table: GeoDataFrame, prefix: str, with_scores: bool) -> list[str]:
+    """Our numbers, then the user's columns. Outlier scores may be stale."""
+    *places, p_value = measure_names(table, prefix)
+    scores = [prefix + "outlying", p_value]
+    ours = [prefix + name for name in ("depth", "depth_err", "depth_rank")]
+    ours += scores * with_scores
     flags = [
         prefix + name for name in ("is_median", "is_typical", "is_outlier", "odd_for")
     ]
@@ -22,7 +27,7 @@ def tooltips(table: GeoDataFrame, prefix: str) -> list[str]:
     theirs = [
         at
         for at, (name, kind) in enumerate(table.dtypes.items())
-        if name not in (*ours, *flags) and kind != "geometry"
+        if name not in (*ours, *flags, *scores, *places) and kind != "geometry"
     ]
     first = [names.index(name) for name in ours if name in names]
     shown = table.iloc[:, (first + theirs)[:_MOST_TOOLTIP_COLUMNS]]

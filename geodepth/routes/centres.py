@@ -3,13 +3,11 @@
 import numpy as np
 import shapely
 
-from geodepth.distance.dtw import distances_to
 from geodepth.distance.resampling import even_sample, sizes_of
 
 # Judgements, tried on simulated bundles and forks.
 _MOST_AVERAGED = 50
-_SAME_SHAPE = 0.3  # a shift that leaves less than this of the distance explains it
-_BESIDE, _SAME_ROAD = 1 / 3, 0.15  # of the size
+_SAME_ROAD = 0.15  # of the size
 
 
 def centres_of(resampled: np.ndarray, route: np.ndarray) -> np.ndarray:
@@ -22,16 +20,6 @@ def centres_of(resampled: np.ndarray, route: np.ndarray) -> np.ndarray:
         turned = ((ways - whole[0]) ** 2).sum(axis=(2, 3)).argmin(axis=0)
         centres.append(ways[turned, np.arange(len(whole))].mean(axis=0))
     return np.array(centres)
-
-
-def is_a_shift(one: np.ndarray, others: np.ndarray) -> bool:
-    """Of any of the others that it runs beside."""
-    if not len(others):
-        return False
-    shifted = others + one.mean(axis=0) - others.mean(axis=1, keepdims=True)
-    before, after = (distances_to(v, one, False).max(axis=1) for v in (others, shifted))
-    is_beside = before < _BESIDE * sizes_of(one)
-    return bool((is_beside & (after < _SAME_SHAPE * before)).any())
 
 
 def lanes_of(one: np.ndarray, centres: np.ndarray) -> np.ndarray:

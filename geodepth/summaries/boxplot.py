@@ -35,7 +35,7 @@ _POINTS_PER_SIGMA, _MOST_POINTS = 5, 20_000
 @once
 def central_bands(study: Study, fraction: float) -> list[shapely.Geometry]:
     return [
-        _band(ranked, deepest_share(ranked, fraction), usual.distance, study.runner)
+        _band(ranked, deepest_share(ranked, fraction), usual, study.runner)
         for ranked, usual in zip(study.ranked(), spreads(study))
     ]
 
@@ -52,7 +52,7 @@ def whiskers(
         central_bands(study, fraction),
     ):
         order = ranked.deepest_first()
-        rest = _band(ranked, order[~is_left_out[order]], usual.distance, study.runner)
+        rest = _band(ranked, order[~is_left_out[order]], usual, study.runner)
         found.append(rest.union(corridor))
     return found
 

@@ -43,7 +43,7 @@ def corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, int
 @once
 def _corridors(study: Study, fraction: float) -> list[tuple[shapely.Geometry, int]]:
     return [
-        _corridor(ranked, fraction, usual.distance, study.runner)
+        _corridor(ranked, fraction, usual, study.runner)
         for ranked, usual in zip(study.ranked(), spreads(study))
     ]
 
@@ -78,7 +78,7 @@ def swept(tracks: Curves, radius: float, runner: Runner) -> shapely.Geometry:
     dilated = region = shapely.Polygon()
     while len(waiting):
         batch, waiting = waiting[:_TRACKS_PER_BATCH], waiting[_TRACKS_PER_BATCH:]
-        pieces = runner.map(_dilate, radius, batch)
+        pieces = runner.map(dilate, radius, batch)
         dilated = shapely.union_all([dilated, *pieces])
         # Shrinking by a little less keeps every track inside, despite the shortcuts.
         region = dilated.buffer(-radius * (1 - _SLACK), quad_segs=_QUAD_SEGS)
@@ -87,7 +87,7 @@ def swept(tracks: Curves, radius: float, runner: Runner) -> shapely.Geometry:
     return region
 
 
-def _dilate(radius: float, track: np.ndarray) -> shapely.Geometry:
+def dilate(radius: float, track: np.ndarray) -> shapely.Geometry:
     """In short pieces: GEOS takes far longer over a line that meets itself often."""
     outline = shapely.simplify(track, _DETAIL * radius, preserve_topology=False)
     if shapely.is_empty(outline):

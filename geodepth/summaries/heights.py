@@ -1,4 +1,4 @@
-"""Height against distance along a route: of each track, and what is usual."""
+"""Height against distance along a route."""
 
 import math
 from typing import NamedTuple
@@ -16,9 +16,6 @@ _TRACKS_PER_CHUNK = 200
 
 _MOST_MEASURED = 200
 _FEW_VERTICES = 20  # too few to follow a climb
-_LEAST_SPREAD = 0.005  # of the route's range of heights; for when all keep to one slope
-_ROUNDING = 1e-4  # of the height: a metre at a flight level that all keep to
-_UPPER_QUARTILE = 1.4  # times the median, where few tracks are odd
 
 
 class HeightProfiles(NamedTuple):
@@ -59,23 +56,6 @@ class HeightProfiles(NamedTuple):
             heights, passed = self.height[:, :1], np.array([0])
         rows = np.nanquantile(heights[:, passed], shares, axis=0)
         return np.array([np.interp(np.arange(STATIONS), passed, row) for row in rows])
-
-
-class UsualHeights(NamedTuple):
-    route: np.ndarray
-    middle: np.ndarray  # at each station
-    spread: np.ndarray
-    reach: float  # farther from the route, a height is not judged
-    worst: float = 1.0  # the median track's greatest offset, in spreads
-
-    def offsets(self, profiles: HeightProfiles) -> np.ndarray:
-        """Of each point, where 1 is the worst of a usual track."""
-        middle, spread = (
-            np.interp(profiles.along, profiles.stations, own) for own in self[1:3]
-        )
-        is_on = (profiles.along >= 0) & (profiles.along <= profiles.length)
-        is_judged = is_on & (profiles.aside <= self.reach)
-        return np.abs(profiles.height - middle) / spread / self.worst * is_judged
 
 
 def heights_along(
@@ -120,19 +100,6 @@ def _profiles(shared: tuple[np.ndarray, tuple[int, ...]], tracks: Curves) -> np.
             ]
         )
     return np.array(rows).swapaxes(0, 1)
-
-
-def usual_heights(
-    route: np.ndarray, tracks: Curves, reach: float, runner: Runner
-) -> UsualHeights:
-    """Near a runway all keep close, so an offset counts for more there."""
-    profiles = heights_along(route, _some(tracks), runner)
-    low, middle, high = profiles.quantiles([0.25, 0.5, 0.75])
-    least = _LEAST_SPREAD * np.ptp(middle) + _ROUNDING * np.abs(middle).max() + 1e-9
-    spread = (high - low + np.mean(high - low)) / 4 + least
-    usual = UsualHeights(route, middle, spread, reach)
-    median, upper = np.quantile(usual.offsets(profiles).max(axis=1), (0.5, 0.75))
-    return usual._replace(worst=max(median, upper / _UPPER_QUARTILE, 1))
 
 
 def with_heights(line: np.ndarray, tracks: Curves, runner: Runner) -> np.ndarray:

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from sklearn.cluster import HDBSCAN
-from sklearn.metrics import normalized_mutual_info_score, roc_auc_score
+from sklearn.metrics import normalized_mutual_info_score
 from sklearn.model_selection import StratifiedKFold
 
 import geodepth
@@ -150,15 +150,6 @@ def lines_of_paris():
     row(len(lines), f"{max(ratios):.2f}", sum(heights_fit))
 
 
-def anomalies(folder):
-    header("set", "AUC", "anomalies flagged", "others flagged")
-    for name in ("traffic_anomaly", "casia"):
-        found = geopandas.read_parquet(folder / f"{name}.parquet").curvedepth.outliers()
-        shares = found.groupby("is_anomaly").is_outlier.mean()
-        area = roc_auc_score(found.is_anomaly, found.outlying)
-        row(name, f"{area:.3f}", f"{shares[True]:.0%}", f"{shares[False]:.1%}")
-
-
 def median_lines(folder):
     errors, ratios = [], []
     for _, group in geopandas.read_parquet(folder / "segments.parquet").groupby(
@@ -230,7 +221,6 @@ def main():
                     for name in names.split()
                 }
             )
-        anomalies(folder)
         median_lines(folder)
     lines_of_paris()
     simulations()

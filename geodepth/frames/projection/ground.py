@@ -2,16 +2,29 @@
 
 import numpy as np
 
-from geodepth.curves import distances_along
 from geodepth.frames.projection.crs import degrees_on_datum, metres_in_unit, transform
 from geodepth.frames.projection.plane import Plane
 
 
-def ground_length(xy: np.ndarray, plane: Plane) -> float:
+def ground_distances(starts: np.ndarray, ends: np.ndarray, plane: Plane) -> np.ndarray:
     """In metres, along geodesics. Without a CRS, in the frame's own units."""
-    if plane.crs is not None and plane.crs.geodetic_crs is not None:
-        geographic = degrees_on_datum(plane.crs)
-        lonlat = transform(xy, plane.crs, geographic)
-        if np.isfinite(lonlat).all():
-            return float(geographic.get_geod().line_length(*lonlat.T))
-    return float(distances_along(xy)[-1] * metres_in_unit(plane.crs))
+    planar = np.hypot(*(ends - starts)[:, :2].T) * metres_in_unit(plane.crs)
+    if plane.crs is None or plane.crs.geodetic_crs is None:
+        return planar
+    geographic = degrees_on_datum(plane.crs)
+    one, other = (transform(xy[:, :2], plane.crs, geographic) for xy in (starts, ends))
+    metres = geographic.get_geod().inv(*one.T, *other.T)[2]
+    return np.where(np.isfinite(metres), metres, planar)
+
+
+def ground_length(xy: np.ndarray, plane: Plane) -> float:
+    return float(ground_distances(xy[:-1], xy[1:], plane).sum())
+
+
+def in_words(metres: float, is_on_a_map: bool = True) -> str:
+    """A distance to about three figures. Without a CRS it has no unit."""
+    if not is_on_a_map:
+        return f"{metres:.4g}"
+    if metres < 999.5:
+        return f"{metres:.3g} m"
+    return f"{metres / 1000:,.{int(metres < 1e5)}f} km"

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 # Okabe and Ito's, which suit all kinds of colour vision.
-VERMILION, BLUE = "#d55e00", "#0072b2"
+VERMILION, BLUE, GREEN = "#d55e00", "#0072b2", "#009e73"
 GREY = "#a8a8a8"
 # Paul Tol's muted scheme, which does too. More are hard to tell apart, so maps also
 # name each group.

@@ -101,11 +101,13 @@ def _styles_of(frame: GeoDataFrame) -> dict[str, str]:
     for ours in (["n_tracks", "spread"], ["n_tracks", "spread", "fit_m"]):
         if dimension == 1 and names[-len(ours) :] == ours:
             return {"Median lines": _median_lines(frame, names[: -len(ours)])}
-    if dimension == 2 and names[-2:] == ["fraction", "n_tracks"]:
-        rules = _groups(frame, names[:-2])
-        return {
-            "Corridors": qml([r._replace(kind="fill", opacity=0.25) for r in rules])
-        }
+    for title, ours in (
+        ("Corridors", ["fraction", "n_tracks"]),
+        ("Prediction regions", ["coverage", "n_tracks", "margin_m"]),
+    ):
+        if dimension == 2 and names[-len(ours) :] == ours:
+            rules = _groups(frame, names[: -len(ours)])
+            return {title: qml([r._replace(kind="fill", opacity=0.25) for r in rules])}
     if dimension == 2 and names[-1:] == ["level"] and frame["level"].dtype.kind == "f":
         return {"Contours": qml(_levels(frame["level"]))}
     if dimension != 1:
