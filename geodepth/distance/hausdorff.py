@@ -34,6 +34,7 @@ class Centre(NamedTuple):
     unit: float
     probe_spacing: float
     k: int  # a point's distance is to its k-th nearest track
+    floor: float
 
 
 def directed_hausdorff(
@@ -43,15 +44,19 @@ def directed_hausdorff(
     k: int,
     runner: Runner,
     spacing: float = math.inf,
+    floor: float = 0.0,
 ) -> np.ndarray:
     """The greatest distance from each track to its k-th nearest of the others.
 
     `labels` number both sets, and no track is measured against one with its own label.
-    The result is short by at most half the `spacing` of the probes.
+    The result is short by at most half the `spacing` of the probes. None is below
+    `floor`, which saves time.
     """
     unit, (own, theirs) = grid_unit(tracks.xy, others.xy), labels
     spacing = min(spacing, math.dist(*others.corners()) / _PROBES_ACROSS)
-    centre = Centre(build_chains(others, unit), theirs, unit, spacing / unit, k)
+    centre = Centre(
+        build_chains(others, unit), theirs, unit, spacing / unit, k, floor / unit
+    )
     chunks = [
         (tracks.between(chunk.start, chunk.stop), own[chunk])
         for chunk in slices(tracks.size, _TRACKS_PER_CHUNK)
@@ -62,7 +67,7 @@ def directed_hausdorff(
 def _hausdorff_of_chunk(centre: Centre, chunk: tuple[Curves, np.ndarray]) -> np.ndarray:
     tracks, labels = chunk
     tracks = tracks._replace(xy=tracks.xy / centre.unit)
-    worst, nearest = np.zeros(tracks.size), np.empty(centre.k)
+    worst, nearest = np.full(tracks.size, centre.floor), np.empty(centre.k)
     _find_worst(centre, tracks, labels, new_stack(), nearest, worst)
     return worst
 
@@ -77,6 +82,7 @@ def _find_worst(
     worst: np.ndarray,
 ) -> None:
     xy, part_starts, track_starts = tracks
+    first = 0
     for track in range(len(worst)):
         for part in range(track_starts[track], track_starts[track + 1]):
             for vertex in range(part_starts[part], part_starts[part + 1]):
@@ -89,11 +95,12 @@ def _find_worst(
                         xy[vertex, 0] + dx * probe / probes,
                         xy[vertex, 1] + dy * probe / probes,
                     )
-                    worst[track] = _kth_distance(
+                    worst[track], first = _kth_distance(
                         centre,
                         point,
                         labels[track],
                         worst[track],
+                        first,
                         stack,
                         nearest,
                     )
@@ -105,26 +112,32 @@ def _kth_distance(
     point: tuple[float, float],
     own: int,
     floor: float,
+    first: int,
     stack: np.ndarray,
     nearest: np.ndarray,
-) -> float:
-    """The distance to the last of the `nearest` tracks, or `floor` if that is more."""
-    nearest[:], chains = math.inf, centre.chains
-    for track in range(len(chains.track_starts) - 1):
-        distance = nearest[-1]
+) -> tuple[float, int]:
+    """The distance to the last of the `nearest` tracks, or `floor` if that is more.
+
+    The search starts at `first`, and returns where to start for a point close by.
+    """
+    nearest[:], chains, start = math.inf, centre.chains, first
+    for turn in range(len(centre.labels)):
+        track, distance = (start + turn) % len(centre.labels), nearest[-1]
         for part in range(chains.track_starts[track], chains.track_starts[track + 1]):
             if centre.labels[track] != own:
                 distance = _distance_to_part(
                     chains, part, point, floor, distance, stack
                 )
+        if distance < nearest[0] and nearest[0] > floor:
+            first = track
         slot = len(nearest) - 1
         while slot and nearest[slot - 1] > distance:
             nearest[slot] = nearest[slot - 1]
             slot -= 1
         nearest[slot] = distance
         if nearest[-1] <= floor:
-            return floor
-    return float(nearest[-1])
+            return floor, first
+    return float(nearest[-1]), first
 
 
 @inlined

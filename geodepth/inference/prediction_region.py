@@ -18,7 +18,6 @@ from geopandas import GeoDataFrame
 from geodepth.curves import Curves
 from geodepth.errors import InputError, Option, warn
 from geodepth.frames.groups import Group
-from geodepth.frames.packing import unpack
 from geodepth.frames.projection.distortion import metres_on_ground
 from geodepth.frames.results import frame_of_shapes
 from geodepth.frames.study import Study, once
@@ -34,6 +33,7 @@ _COMPANY = 3  # tracks; by fewer, two odd ones would keep each other in the core
 _MOST_TRACKS = 2000  # beyond those that are needed; the time goes by their square
 _LEAST_MARGIN = 1e-3  # of the median span, for tracks that share one road
 _PROBES_PER_MARGIN = 10
+_LONGEST_SIDE = 5  # margins; a long side would bend away in another CRS
 _SLACK = 1.02  # covers the corners that `dilate` cuts
 
 
@@ -114,18 +114,29 @@ def _region(study: Study, at: int, units: np.ndarray, coverage: float) -> Region
     least = _LEAST_MARGIN * (np.median(span) or math.dist(*tracks.corners()) or 1)
     core = _core(tracks, units, coverage, study.runner)
 
-    def margin(spacing: float) -> float:
-        from geodepth.distance.hausdorff import directed_hausdorff  # loads numba
+    rough = _margin(tracks, core, units, coverage, study.runner, math.inf, least)
+    spacing = rough / _PROBES_PER_MARGIN
+    margin = _margin(tracks, core, units, coverage, study.runner, spacing, rough)
+    radius = _SLACK * margin
+    pieces = study.runner.map(dilate, radius, _distinct_lines(tracks.take(core)))
+    shape = shapely.segmentize(shapely.union_all(list(pieces)), _LONGEST_SIDE * radius)
+    return Region(shape, len(some), radius)
 
-        labels = units, units[core]
-        distances = directed_hausdorff(
-            tracks, tracks.take(core), labels, 1, study.runner, spacing
-        )
-        return float(max(bound(distances, units, coverage), least))
 
-    radius = _SLACK * margin(margin(math.inf) / _PROBES_PER_MARGIN)
-    pieces = study.runner.map(dilate, radius, unpack(tracks.take(core)))
-    return Region(shapely.union_all(list(pieces)), len(some), radius)
+def _margin(
+    tracks: Curves,
+    core: np.ndarray,
+    units: np.ndarray,
+    coverage: float,
+    runner: Runner,
+    *spacing_and_floor: float,
+) -> float:
+    from geodepth.distance.hausdorff import directed_hausdorff  # loads numba
+
+    distances = directed_hausdorff(
+        tracks, tracks.take(core), (units, units[core]), 1, runner, *spacing_and_floor
+    )
+    return bound(distances, units, coverage)
 
 
 def _core(
@@ -151,3 +162,15 @@ def _sample(resampled: np.ndarray, units: np.ndarray, needed: int) -> np.ndarray
     order = np.random.default_rng(0).permutation(signatures_of(resampled).argsort())
     turn = pd.Series(order).groupby(units[order]).cumcount().to_numpy()
     return order[turn.argsort(kind="stable")[: needed + _MOST_TRACKS]]
+
+
+def _distinct_lines(tracks: Curves) -> np.ndarray:
+    """Each step once, since on roads and rounded coordinates most are shared."""
+    steps = tracks.segments()
+    ends = np.sort((tracks.xy @ (1, 1j))[np.c_[steps.start, steps.end]], axis=1)
+    is_new = ~pd.DataFrame(ends.view(float)).duplicated().to_numpy()
+    start, end = steps.start[is_new], steps.end[is_new]
+    is_last = np.append(start[1:] != end[:-1], True)
+    vertices = np.insert(start, np.flatnonzero(is_last) + 1, end[is_last])
+    line = (np.cumsum(is_last) - is_last).repeat(1 + is_last)
+    return shapely.linestrings(tracks.xy[vertices], indices=line)

@@ -27,6 +27,7 @@ _LEAST_NEIGHBOURS, _ONE_IN = 2, 4  # in a small set, a quarter of it
 _WIGGLE = 0.005  # of a track's size, or at least the usual size; less is no turn
 _PROBES = 64  # along a track, beside its vertices, to look between sparse fixes
 _ROUND = 2.1 * math.pi  # no simple detour turns more
+_GOOD_PART = 0.4  # under a half, so that a track that steadily diverges is mostly off
 _NEARER_HEIGHTS = 1 / 3  # of the neighbours; the rest may fly the other way
 _PROBES_PER_CHUNK = 30_000  # bounds the memory for their nearest places
 
@@ -85,7 +86,7 @@ class Features(NamedTuple):
     place: np.ndarray
     detour: np.ndarray
     height: np.ndarray
-    mean_aside: np.ndarray  # by length
+    share_off: np.ndarray  # of its length, that is off by a good part of `detour`
     angle: np.ndarray  # all that it turns
     crosses_itself: np.ndarray
     widest: Peak
@@ -127,12 +128,14 @@ def _features(population: Population, batch: Batch) -> Features:
     near = nearest_tracks(population.search, batch.resampled, batch.own, count)
     found = profiles_of(batch.curves, population, near.track)
     starts, steps = found.probes.vertex_starts[:-1], found.probes.segments()
+    detour = np.maximum.reduceat(found.aside, starts)
+    is_off = found.aside[steps.start] >= _GOOD_PART * detour[steps.track]
     return Features(
         near.track,
         near.onward[:, count // 2 :].mean(axis=1),  # a few odd fellows cannot hide it
-        np.maximum.reduceat(found.aside, starts),
+        detour,
         np.maximum.reduceat(found.off_height, starts),
-        np.bincount(steps.track, steps.weight * found.aside[steps.start]),
+        np.bincount(steps.track, steps.weight * is_off),
         *turning_of(population.wiggles(batch.sizes), batch.curves),
         peak_of(found, found.aside),
         peak_of(found, found.off_height),

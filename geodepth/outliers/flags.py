@@ -104,7 +104,7 @@ def _check_alpha(study: Study, alpha: float, threshold: float | None) -> None:
         if (count := group.population.size) < needed:
             raise InputError(
                 Option("alpha", alpha),
-                f" takes a reference of at least {needed:,} tracks, and that"
+                f" takes at least {needed:,} tracks, and the reference"
                 f"{group.in_words()} has {count:,}. Add tracks, or allow more false "
                 f"alarms: the least rate is now 1/{count + 1}.",
             )

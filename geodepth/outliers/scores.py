@@ -34,7 +34,6 @@ _ONE_SIGMA = 0.85  # the quantile; the upper tail is longer than the lower
 # Limits to the spread of a logarithm. In tidy traffic, a flag still takes 2.4 times
 # the median distance. In a mixture of scales, 4.2 times the 85% quantile is enough.
 _LEAST_SPREAD, _MOST_SPREAD = 0.4, 1.2
-_MOSTLY_OFF = 0.3  # of its worst distance: so far off on average, it is out of place
 
 
 class Outlyingness(NamedTuple):
@@ -126,7 +125,7 @@ def _reasons(scores: np.ndarray, own: Features, goes_round: np.ndarray) -> np.nd
     off = np.maximum(place, detour)
     tests = {
         LOOPING: goes_round & (turning >= enough),
-        PLACE: (off >= enough) & (own.mean_aside >= _MOSTLY_OFF * own.detour),
+        PLACE: (off >= enough) & (own.share_off > 0.5),
         DETOUR: np.maximum(off, turning) >= enough,
     }
     return np.select(list(tests.values()), list(tests), HEIGHT)

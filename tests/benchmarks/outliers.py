@@ -6,6 +6,7 @@ LABELLED is the folder of the benchmark of routes. TRACKS has `as_lines` and `el
 """
 
 import sys
+import warnings
 from pathlib import Path
 
 import geopandas
@@ -86,6 +87,7 @@ def left_out_animals(folder):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", geodepth.GeoDepthWarning)
     labelled, real = map(Path, sys.argv[1:])
     anomalies(labelled)
     left_out_animals(real / "elk")
