@@ -113,11 +113,13 @@ def outliers(flagged: GeoDataFrame, study: Study) -> Iterator[str]:
         yield f"{'':<12}and {len(words) - _MOST_OUTLIERS} more"
 
 
-def regions(found: GeoDataFrame, promise: str) -> Iterator[str]:
+def regions(found: GeoDataFrame, promise: str, groups: int) -> Iterator[str]:
     margins = sorted(found["margin_m"])
     reach = dict.fromkeys(in_words(margins[at], bool(found.crs)) for at in (0, -1))
     yield ""
     yield f"Region      {promise}, with a margin of {' to '.join(reach)}"
+    if len(found) < groups:
+        yield f"{'':<12}on {len(found)} of the {groups} routes; the rest are too small"
 
 
 def shapes(found: GeoDataFrame) -> Iterator[str]:

@@ -92,5 +92,7 @@ def result_of(command: str, study: Study, own: dict[str, Any]) -> Result:
         wanted = own["coverage"], own.get("unit")
         found = result.extras[REGION_LAYER] = prediction_region(study, *wanted)
         if len(found):
-            result.lines.extend(report.regions(found, promise(*wanted)))
+            result.lines.extend(
+                report.regions(found, promise(*wanted), len(study.groups))
+            )
     return result

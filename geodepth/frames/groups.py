@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geodepth.curves import Curves
-from geodepth.errors import listing
+from geodepth.errors import InputError, listing
 from geodepth.frames.checks import Census, census_of, check_input, check_reference_kind
 from geodepth.frames.heights import ZScale, in_space, stretched, z_scale_for
 from geodepth.frames.projection.distortion import distortion_of, warn_of_distortion
@@ -73,7 +73,11 @@ def split(frame: Frame, options: Options) -> list[Group]:
     references, other_census = queries, None
     if options.reference is not None:
         check_reference_kind(options, Frame)
-        references, other_census = _counted(options.reference, options)
+        try:
+            references, other_census = _counted(options.reference, options)
+        except InputError as error:
+            error.lead_with("In the reference: ")
+            raise
     check_input(census, other_census, options)
 
     names = [] if options.by is None else list(group_keys(frame, options.by))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
+from pandas.api.extensions import ExtensionArray
 from pyproj import CRS
 
 from geodepth.curves import Curves, gather
@@ -71,7 +72,7 @@ def group_keys(frame: Frame, by: Any, option: str = "by") -> pd.DataFrame:
                 "The Series given as ", Option(option), " must be on the frame's index."
             )
         by = by.reindex(frame.index)
-    if isinstance(by, pd.Series | pd.Index | np.ndarray | pd.Categorical):
+    if isinstance(by, pd.Series | pd.Index | np.ndarray | ExtensionArray):
         if len(by) != len(frame):
             raise InputError(
                 Option(option), f" has {len(by)} values for {len(frame)} rows."

@@ -29,7 +29,7 @@ from geodepth.summaries.central_region import dilate
 
 DEFAULT_COVERAGE = 0.9
 _COLUMNS = ["coverage", "n_tracks", "margin_m"]
-_COMPANY = 3  # tracks; by fewer, two odd ones would keep each other in the core
+_COMPANY = 3  # tracks; a way that fewer take is lonely
 _MOST_TRACKS = 2000  # beyond those that are needed; the time goes by their square
 _LEAST_MARGIN = 1e-3  # of the median span, for tracks that share one road
 _PROBES_PER_MARGIN = 10
@@ -101,8 +101,9 @@ def _regions(
 
 
 def _shortfall(count: int, group: Group, what: str) -> str:
+    whose = f"the group{group.in_words()} has" if group.key else "there are"
     most = math.floor(100 * count / (count + 1)) / 100
-    return f", and there are {count:,}{group.in_words()}. Add {what}" + (
+    return f", and {whose} {count:,}. Add {what}" + (
         f", or ask for {most:g} at most." if count > 1 else "."
     )
 
@@ -112,11 +113,11 @@ def _region(study: Study, at: int, units: np.ndarray, coverage: float) -> Region
     tracks, units = study.groups[at].curves.take(some), pd.factorize(units[some])[0]
     span = study.spans()[at]
     least = _LEAST_MARGIN * (np.median(span) or math.dist(*tracks.corners()) or 1)
-    core = _core(tracks, units, coverage, study.runner)
+    core, sure = _cores(tracks, units, coverage, study.runner)
 
-    rough = _margin(tracks, core, units, coverage, study.runner, math.inf, least)
+    rough = _margin(tracks, sure, units, coverage, study.runner, math.inf, least)
     spacing = rough / _PROBES_PER_MARGIN
-    margin = _margin(tracks, core, units, coverage, study.runner, spacing, rough)
+    margin = _margin(tracks, sure, units, coverage, study.runner, spacing, rough)
     radius = _SLACK * margin
     pieces = study.runner.map(dilate, radius, _distinct_lines(tracks.take(core)))
     shape = shapely.segmentize(shapely.union_all(list(pieces)), _LONGEST_SIDE * radius)
@@ -139,20 +140,28 @@ def _margin(
     return bound(distances, units, coverage)
 
 
-def _core(
+def _cores(
     tracks: Curves, units: np.ndarray, coverage: float, runner: Runner
-) -> np.ndarray:
-    """Without the loneliest: half of those that may be missed.
+) -> tuple[np.ndarray, np.ndarray]:
+    """The core, and those of it that would stay there with one companion fewer.
 
-    With all of them gone, a whole minor route might go, and the margin would have to
-    reach across to it.
+    Only the second may calibrate, since a new track keeps nobody in the core. The core
+    lacks just half of the tracks that may be missed. With all of them gone, a whole
+    minor route might go, and the margin would have to reach across to it.
     """
     from geodepth.distance.hausdorff import directed_hausdorff  # loads numba
 
-    k = int(min(_COMPANY, tracks.size - np.bincount(units).max()))
-    solitude = directed_hausdorff(tracks, tracks, (units, units), k, runner)
-    core = np.flatnonzero(solitude <= bound(solitude, units, (1 + coverage) / 2))
-    return core if np.ptp(units[core]) else np.arange(tracks.size)
+    everyone, labels = np.arange(tracks.size), (units, units)
+    if tracks.size - np.bincount(units).max() <= _COMPANY:
+        return everyone, everyone
+    solitude = directed_hausdorff(tracks, tracks, labels, _COMPANY, runner)
+    most = bound(solitude, units, (1 + coverage) / 2)
+    floor = most / 2  # below which no distance matters
+    worse = directed_hausdorff(
+        tracks, tracks, labels, _COMPANY + 1, runner, floor=floor
+    )
+    core, sure = everyone[solitude <= most], everyone[worse <= most]
+    return (core, sure) if len(set(units[sure])) > 1 else (everyone, everyone)
 
 
 def _sample(resampled: np.ndarray, units: np.ndarray, needed: int) -> np.ndarray:

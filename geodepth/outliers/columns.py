@@ -30,9 +30,11 @@ def measure_names(table: GeoDataFrame, prefix: str) -> list[str]:
 
 def _is_in_line(name: str, before: list[str], follows: dict[str, str]) -> bool:
     """`odd_at_m` is ours only together with `odd_by_m`."""
-    if follows.get(before[-1]) != name:
-        return False
-    return len(before) > 1 or _MEASURES[1] in str(follows.get(name))
+    if len(before) > 1:
+        return follows.get(before[-1]) == name
+    flags = before[0].removesuffix("odd_for") + "is_outlier"  # GPX moves `odd_for`
+    is_next = name in (follows.get(before[0]), follows.get(flags))
+    return is_next and _MEASURES[1] in str(follows.get(name))
 
 
 def with_measures(

@@ -114,22 +114,27 @@ def outlier_flags(study: Study, threshold: float | None) -> np.ndarray:
     """Without a threshold, the frame's own flags if they are for these tracks."""
     from geodepth.outliers.scores import outlyingness
 
-    if threshold is None:
-        prefix = _prefix_of_flags(study)
-        if prefix is not None and prefix + "is_outlier" in study.frame:
-            return numbers_of(study.frame[prefix + "is_outlier"]) == 1
-        former = note_on(study.frame, "is_outlier")
-        if former not in (None, DEFAULT_THRESHOLD):
-            warn(
-                "The frame's outliers were flagged among other tracks or options, so "
-                "they are found anew, at the default threshold. To keep theirs, pass ",
-                Option("reference")
-                if former == _BY_ALPHA
-                else Option("threshold", former),
-                ".",
-            )
-    scores = study.whole.by_row(own.score for own in outlyingness(study.whole))
-    return scores > (threshold or DEFAULT_THRESHOLD)
+    frame, whole = study.frame, study.whole
+    prefix = _prefix_of_flags(study) if threshold is None else None
+    if prefix is not None and prefix + "is_outlier" in frame:
+        return numbers_of(frame[prefix + "is_outlier"]) == 1
+    scores = whole.by_row(own.score for own in outlyingness(whole))
+    if threshold is not None:
+        return scores > threshold
+    # A file keeps no fingerprints, but scores that come out the same vouch for theirs.
+    for name in map(str, getattr(frame, "columns", ())):
+        flags = name.removesuffix("outlying") + "is_outlier"
+        is_ours = name.endswith("outlying") and flags in frame
+        if is_ours and np.allclose(numbers_of(frame[name]), scores, equal_nan=True):
+            return numbers_of(frame[flags]) == 1
+    if (former := note_on(frame, "is_outlier")) not in (None, DEFAULT_THRESHOLD):
+        warn(
+            "The frame's outliers were flagged among other tracks or options, so "
+            "they are found anew, at the default threshold. To keep theirs, pass ",
+            Option("reference") if former == _BY_ALPHA else Option("threshold", former),
+            " as before." if former == _BY_ALPHA else ".",
+        )
+    return scores > DEFAULT_THRESHOLD
 
 
 def _prefix_of_flags(study: Study) -> str | None:

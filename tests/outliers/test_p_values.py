@@ -4,6 +4,7 @@ import geopandas
 import numpy as np
 import pytest
 
+import geodepth
 from geodepth import GeoDepthError, GeoDepthWarning
 from geodepth.cli import main
 from geodepth.outliers.scores import _quantile_of_others
@@ -81,3 +82,22 @@ def test_pictures_show_the_flags_of_alpha(tmp_path, monkeypatch):
     assert_close(geopandas.read_file("c.fgb").outlier_p, found.outlier_p)
     picture = (tmp_path / "d.svg").read_text("utf-8")
     assert f"Outliers ({found.is_outlier.sum()})" in picture
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".gpx"])
+def test_flags_outlast_a_file_and_a_subset(suffix, tmp_path):
+    known, new = (tracks.to_crs(4326) for tracks in known_and_new())
+    found = new.curvedepth.outliers(reference=known, alpha=0.3)
+    geodepth.write_tracks(found, tmp_path / f"a{suffix}")
+    back = geodepth.read_tracks(tmp_path / f"a{suffix}")[10:]
+    legend = back.curvedepth.plot("boxplot", reference=known).get_legend().get_texts()
+    assert f"Outliers ({found.is_outlier[10:].sum()})" in [t.get_text() for t in legend]
+    assert set(back.curvedepth.outliers(reference=known)) == set(back)
+
+
+def test_groups_as_an_array_of_pandas_and_a_fault_in_the_reference():
+    known, new = known_and_new()
+    found = new.curvedepth.outliers(by=new.key.astype("string").array)
+    assert_close(found.outlying, new.curvedepth.outliers().outlying)
+    with pytest.raises(GeoDepthError, match="In the reference: by= names 'key'"):
+        new.curvedepth.outliers(by="key", reference=known.drop(columns="key"))
