@@ -9,7 +9,7 @@ from geodepth import __version__
 from geodepth.errors import Option, literal
 from geodepth.options import DEFAULT_THRESHOLD, ENGINES, MEASURES, METHODS
 from geodepth.plots.figure import KINDS
-from geodepth.trajectories.options import CUT_OPTIONS, SPLITS
+from geodepth.trajectories.options import CUT_OPTIONS, SPLITS, names_a_file
 
 READING = (
     "id",
@@ -120,6 +120,12 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
     )
     if command == "inspect":
         add(
+            "--fixes",
+            action=argparse.BooleanOptionalAction,
+            help="write every fix with its part, to mend and read again "
+            "(default: if the output's name ends in fixes)",
+        )
+        add(
             "--plot",
             type=Path,
             metavar="FILE",
@@ -189,7 +195,12 @@ def _add_reading(add: Callable[..., Any]) -> None:
 
 
 def _add_cuts(add: Callable[..., Any]) -> None:
-    add("--split", choices=SPLITS, help="cut each track into journeys")
+    add(
+        "--split",
+        type=_split,
+        metavar="HOW",
+        help=f"cut into journeys: {', '.join(SPLITS)}; or a file with start and end",
+    )
     add("--radius", type=float, metavar="METRES", help="of a range, home or stop")
     add("--min-stay", metavar="DURATION", help="that ends a journey, such as 30D")
     add("--home", type=_home, metavar="LON,LAT", help="of trips; or its two columns")
@@ -197,6 +208,12 @@ def _add_cuts(add: Callable[..., Any]) -> None:
     add("--max-gap", metavar="DURATION", help="split at longer pauses, such as 4h")
     add("--despike", action="store_true", default=None, help="drop wild fixes")
     add("--max-speed", type=float, metavar="M/S", help="drop fixes that imply more")
+
+
+def _split(text: str) -> str:
+    if text not in SPLITS and not names_a_file(text):
+        raise argparse.ArgumentTypeError(f"give {', '.join(SPLITS)}, or a file")
+    return text
 
 
 def _home(text: str) -> tuple[Any, ...]:

@@ -11,12 +11,12 @@ from geodepth.cli.arguments import DEPTH, LOOK, OWN, READING, ROUTES, given
 from geodepth.cli.hints import hints, written
 from geodepth.cli.pictures import check_picture, save_picture, save_timelines
 from geodepth.cli.results import Result, result_of
-from geodepth.cli.targets import spare_inputs, table_to_keep, targets_of
+from geodepth.cli.targets import spare_inputs, table_to_keep, targets_of, writes_fixes
 from geodepth.errors import InputError, import_extra
 from geodepth.frames.groups import z_scales
 from geodepth.inference.prediction_region import check_region
 from geodepth.io.options import Settings
-from geodepth.io.reading import read_tracks, read_with
+from geodepth.io.reading import fixes_of, read_tracks, read_with
 from geodepth.io.whole_lines import WholeLinesError
 from geodepth.io.writing.columns import is_date
 from geodepth.io.writing.geojson_update import update_geojson
@@ -109,12 +109,14 @@ def _inspect(arguments: Namespace, reading: dict[str, Any]) -> None:
     is_in_place = _check_targets(arguments, "timelines")
     cuts = Cuts(**{name: reading[name] for name in CUT_OPTIONS if name in reading})
     others = {name: value for name, value in reading.items() if name not in CUT_OPTIONS}
-    account = Report(keeps_timelines=bool(arguments.plot))
+    as_fixes = writes_fixes(arguments)
+    account = Report(keeps_timelines=bool(arguments.plot), keeps_fixes=as_fixes)
     settings = Settings(**others, cuts=cuts, report=account)
-    tracks = read_with(arguments.input, settings, None)
+    found = read_with(arguments.input, settings, None)
+    tracks, table = found.tracks, fixes_of(found) if as_fixes else found.tracks
     stored = table_to_keep(tracks, arguments) if is_in_place else None
     with Staging() as staging:
-        _write(Result(tracks, [], {}), tracks, stored, arguments, staging)
+        _write(Result(table, [], {}), tracks, stored, arguments, staging)
         if arguments.plot:
             save_timelines(account.timelines, tracks, arguments.plot, staging)
     report.show([*reading_report.in_full(tracks, reading), *hints(tracks, reading)])
@@ -130,6 +132,8 @@ def _check_targets(arguments: Namespace, kind: str) -> bool:
         check_picture(arguments.plot, kind, arguments.overwrite, given(arguments, LOOK))
     elif flags := given(arguments, ("kind", *LOOK)):
         raise InputError(f"--{min(flags)} says what --plot FILE draws. Give both.")
+    if getattr(arguments, "fixes", None) and not arguments.output:
+        raise InputError("--fixes says what -o FILE holds. Give both.")
     if arguments.cut_at_180 and not arguments.output:
         raise InputError("--cut-at-180 says how -o FILE is written. Give both.")
     return spare_inputs(arguments)

@@ -4,6 +4,7 @@ The exception is a file of lines that gets its own rows back, with more columns.
 """
 
 import os
+import re
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +19,8 @@ from geodepth.io.formats.opening import FORMATS, blaming
 from geodepth.io.writing.gdal_layers import geopackage_name
 from geodepth.io.writing.staging import existing_parts
 from geodepth.io.writing.writers import LAYERED
-from geodepth.trajectories.report import ATTRIBUTE
+from geodepth.trajectories.options import names_a_file
+from geodepth.trajectories.report import ATTRIBUTE, FIX_ROW
 
 _KEEP_ROWS = ("inspect", "rank", "routes", "outliers", "classify")
 # The others have times of fixes, or much else, that one row for each track would lose.
@@ -26,6 +28,7 @@ _KEEP_LINES = (".gpkg", ".shp", ".fgb", ".geojson", ".parquet", ".geoparquet")
 # The columns by which a layer is known to be an earlier run's, under any prefix.
 _SIGNATURES = {
     "inspect": ("n_fixes",),
+    "fixes": (FIX_ROW,),
     "rank": ("depth_err", "depth_rank"),
     "routes": ("route_no", "depth_rank"),
     "outliers": ("outlying", "is_outlier"),
@@ -54,7 +57,8 @@ def targets_of(arguments: Namespace) -> list[Target]:
         suffix = output.suffix.lower()
         is_one_of_three = arguments.command == "routes" and suffix in LAYERED
         layer = "tracks" if is_one_of_three else output.stem
-        targets.append(Target(arguments.command, output, layer))
+        content = "fixes" if writes_fixes(arguments) else arguments.command
+        targets.append(Target(content, output, layer))
         for name in extras:
             if suffix in LAYERED:
                 targets.append(Target(name, output, name))
@@ -66,11 +70,20 @@ def targets_of(arguments: Namespace) -> list[Target]:
     return targets
 
 
+def writes_fixes(arguments: Namespace) -> bool:
+    """`inspect` writes tracks, unless the flag or the file's name asks for fixes."""
+    if arguments.command != "inspect" or not arguments.output:
+        return False
+    is_named_so = re.split(r"[\W_]", arguments.output.stem.lower())[-1] == "fixes"
+    return is_named_so if arguments.fixes is None else bool(arguments.fixes)
+
+
 def spare_inputs(arguments: Namespace) -> bool:
     """Refuse to replace what is read. Returns whether the input is its own output."""
     reference = getattr(arguments, "reference", None)
     inputs = {Path(name).expanduser() for name in arguments.input}
-    sources = inputs | ({Path(reference).expanduser()} if reference else set())
+    others = [reference, arguments.split if names_a_file(arguments.split) else None]
+    sources = inputs | {Path(name).expanduser() for name in others if name}
     is_in_place = False
     for target in targets_of(arguments):
         is_read = [source for source in sources if _overlap(target.path, source)]

@@ -8,7 +8,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, Option
-from geodepth.io.assembly import assemble, index_as_columns
+from geodepth.io.assembly import index_as_columns, staged, tracks_of
 from geodepth.io.columns.heights import likeliest
 from geodepth.io.columns.names import (
     NoSuchColumnError,
@@ -22,7 +22,7 @@ from geodepth.io.formats.opening import Source, blaming
 from geodepth.io.options import NoTracksError, Settings
 from geodepth.io.side_tables import Part, without_copies
 from geodepth.io.whole_lines import finish_lines, holds_tracks
-from geodepth.trajectories.report import Z_LACKS_UNIT, Report
+from geodepth.trajectories.report import FIX_ROW, Z_LACKS_UNIT, Report
 
 _Z_IN_METRES = re.compile(r"\.(km[lz]|gpx|(geo)?json[ls]?)(\.\w+)?$", re.IGNORECASE)
 
@@ -107,9 +107,10 @@ def _part_of(sources: list[Source], name_files: bool, settings: Settings) -> Par
         [len(table) for table in tables],
     )
     # Our own tracks, which have `n_fixes`, keep the metres that they were given.
-    settings.has_z_in_metres = "n_fixes" in tables[0] or all(
+    settings.has_z_in_metres = bool({"n_fixes", FIX_ROW} & set(tables[0])) or all(
         map(_Z_IN_METRES.search, names)
     )
+    stage = None
     with blaming(title(names)):
         if holds_tracks(tables[0]):
             table = stacked(tables)
@@ -118,12 +119,13 @@ def _part_of(sources: list[Source], name_files: bool, settings: Settings) -> Par
             tracks = finish_lines(table, settings)
         else:
             table = stacked([index_as_columns(table) for table in tables])
-            tracks = assemble(table, files, names if name_files else [], settings)
+            stage = staged(table, files, names if name_files else [], settings)
+            tracks = tracks_of(stage)
     is_told = settings.has_z_in_metres or len(getattr(tracks.crs, "axis_info", ())) > 2
     if settings.z is None and not is_told and tracks.has_z.any():
         settings.report.chosen[Z_LACKS_UNIT] = True
     is_asked_for = any(source.is_asked_for for source in sources)
-    return Part(names, table, tracks, settings.report, is_asked_for)
+    return Part(names, table, tracks, settings.report, is_asked_for, stage)
 
 
 def stacked(tables: list[Any]) -> Any:

@@ -47,6 +47,8 @@ class Settings:
     z: Any = None
     z_unit: str | None = None
     has_z_in_metres: bool = True  # by its format, if a geometry has a Z
+    is_side_table: bool = False  # which needs no positions
+    deployments: Any = None  # Movebank's reference table, if one was found
     report: Report = field(default_factory=Report)
 
     def __post_init__(self) -> None:
@@ -88,10 +90,18 @@ class Settings:
     def is_geographic(self) -> bool:
         return self.crs is not None and not self.is_planar and self.crs.is_geographic
 
+    @property
+    def wants_fixes(self) -> bool:
+        """From a format that could give lines as well."""
+        return self.report.keeps_fixes or bool(self.cuts.needing_fixes())
+
     def for_trial(self) -> "Settings":
         """A copy with a report of its own, which may be thrown away."""
         other = copy.copy(self)
-        other.report = Report(keeps_timelines=self.report.keeps_timelines)
+        other.report = Report(
+            keeps_timelines=self.report.keeps_timelines,
+            keeps_fixes=self.report.keeps_fixes,
+        )
         return other
 
     def crs_or(self, declared: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The two ways in: `read_tracks` for files, and `tracks_from_points` for a table.
+"""The ways in: `read_tracks` and `read_fixes` for files, `tracks_from_points` else.
 
 `formats/opening` makes a table of each file, `layouts` makes tracks of those that are
 alike, and `side_tables` drops the rest. A table in memory goes straight to `assembly`.
@@ -8,24 +8,32 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, InputTypeError
-from geodepth.io.assembly import assemble, index_as_columns
+from geodepth.io.assembly import staged, tracks_of
+from geodepth.io.columns.movebank import REFERENCE_FILE, is_reference_table
+from geodepth.io.fix_table import stacked_fixes, table_of
 from geodepth.io.formats.opening import Source, open_path
+from geodepth.io.in_memory import table_in
 from geodepth.io.layouts import parts_of, stacked, title
 from geodepth.io.options import Settings
-from geodepth.io.side_tables import without_side_tables
+from geodepth.io.side_tables import Part, without_side_tables
 from geodepth.io.warning_filters import without_library_warnings
 from geodepth.runtime.progress import Progress
 from geodepth.trajectories.fixes import SEGMENT
 from geodepth.trajectories.options import Cuts
 
 PathLike = str | os.PathLike[str]
+
+
+class Reading(NamedTuple):
+    tracks: GeoDataFrame
+    parts: list[Part]
 
 
 def read_tracks(
@@ -41,7 +49,7 @@ def read_tracks(
     max_speed: float | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
-    split: str | None = None,
+    split: Any = None,
     radius: float | None = None,
     min_stay: Any = None,
     home: Any = None,
@@ -80,10 +88,11 @@ def read_tracks(
         Whether 01/02/2024 is in February. Needed only if no date in the file tells.
     encoding : str, optional
         The encoding of a text file that is not UTF-8, UTF-16 or Windows-1252.
-    split : str, optional
+    split : str, DataFrame or path, optional
         Cut each track into journeys: "migrations" between seasonal ranges, "trips" from
         a home and back, legs between "stops"; or by "day", "night", "week", "month" or
-        "year". Adds `part` and `complete`, and to migrations `season`.
+        "year". Or give your own, as a table with `start`, `end` and optionally the id.
+        Adds `part`, `complete` and `cut_short`, and to migrations `season`.
     radius : float, optional
         Of a range, a home or a stop, in metres. By default it is chosen from the data.
     min_stay : str or timedelta, optional
@@ -121,15 +130,68 @@ def read_tracks(
     (16, [False, True, True])
     """
     cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
-    return read_with(
-        path,
-        Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts, z, z_unit),
-        progress,
-    )
+    settings = Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts, z, z_unit)
+    return read_with(path, settings, progress).tracks
+
+
+def read_fixes(
+    path: PathLike | Iterable[PathLike],
+    *,
+    id: Any = None,
+    time: Any = None,
+    x: Any = None,
+    y: Any = None,
+    crs: Any = None,
+    layer: str | None = None,
+    max_gap: Any = None,
+    max_speed: float | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+    split: Any = None,
+    radius: float | None = None,
+    min_stay: Any = None,
+    home: Any = None,
+    min_length: float | None = None,
+    despike: bool = False,
+    z: Any = None,
+    z_unit: str | None = None,
+    progress: bool | None = None,
+) -> GeoDataFrame:
+    """Read fixes as `read_tracks` would, and show what it makes of each.
+
+    Plot the table, mend `part` and `dropped` in pandas or a GIS, and give it to
+    `tracks_from_points`, or its file to `read_tracks`. They build just what it says.
+
+    Parameters
+    ----------
+    path, id, time, x, y, crs, layer, max_gap, max_speed, dayfirst, encoding
+        As for `read_tracks`.
+    split, radius, min_stay, home, min_length, despike, z, z_unit, progress
+        Likewise.
+
+    Returns
+    -------
+    GeoDataFrame
+        A point for every row, in the order of the file. It has the id, `gd_row` (the
+        row's number), the time in UTC, `part` (the journey's number in its track;
+        missing between journeys), `dropped` (why the fix is not used; else missing),
+        any `cut_short` and `season` of its journey, and the file's other columns.
+
+    Examples
+    --------
+    >>> fixes = geodepth.read_fixes("sample_data/flights.csv")
+    >>> fixes.loc[:4, "dropped"] = "still on the ground"
+    >>> int(len(fixes) - geodepth.tracks_from_points(fixes).n_fixes.sum())
+    5
+    """
+    cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
+    settings = Settings(id, time, x, y, crs, dayfirst, layer, encoding, cuts, z, z_unit)
+    settings.report.keeps_fixes = True
+    return fixes_of(read_with(path, settings, progress))
 
 
 def tracks_from_points(
-    points: pd.DataFrame,
+    points: Any,
     *,
     id: Any = None,
     time: Any = None,
@@ -139,7 +201,7 @@ def tracks_from_points(
     max_gap: Any = None,
     max_speed: float | None = None,
     dayfirst: bool | None = None,
-    split: str | None = None,
+    split: Any = None,
     radius: float | None = None,
     min_stay: Any = None,
     home: Any = None,
@@ -154,7 +216,9 @@ def tracks_from_points(
     Parameters
     ----------
     points : GeoDataFrame of points, or DataFrame with position columns
-        One row per fix, in any order. Named index levels count as columns.
+        One row per fix, in any order. Named index levels count as columns. With `part`
+        and `dropped`, as from `read_fixes`, it gives the journeys that those say. A
+        `TrajectoryCollection` of MovingPandas, or a `Traffic`, will do too.
     id, time, x, y, crs, max_gap, max_speed, dayfirst
         As for `read_tracks`.
     split, radius, min_stay, home, min_length, despike, z, z_unit, progress
@@ -178,26 +242,20 @@ def tracks_from_points(
     """
     cuts = Cuts(max_gap, max_speed, split, radius, min_stay, home, min_length, despike)
     settings = Settings(id, time, x, y, crs, dayfirst, cuts=cuts, z=z, z_unit=z_unit)
-    if not isinstance(points, pd.DataFrame):
-        raise InputTypeError(
-            f"points must be a DataFrame or GeoDataFrame, not {type(points).__name__}."
-        )
-    if not points.columns.is_unique:
-        raise InputError("Two columns have the same name. Rename or drop one.")
-    if isinstance(points.index, pd.DatetimeIndex) and points.index.name is None:
-        points = points.rename_axis("timestamp")
     with without_library_warnings(), Progress(progress, "is making tracks"):
-        table = index_as_columns(points).reset_index(drop=True)
-        own = settings.for_trial()
-        tracks = assemble(table, np.zeros(len(table), dtype=int), [], own)
+        table, own = table_in(points, settings), settings.for_trial()
+        tracks = tracks_of(staged(table, np.zeros(len(table), dtype=int), [], own))
     settings.report.include(own.report)
     settings.report.close(tracks)
     return tracks
 
 
-def read_with(path: Any, settings: Settings, shown: bool | None) -> GeoDataFrame:
+def read_with(path: Any, settings: Settings, shown: bool | None) -> Reading:
     with without_library_warnings(), Progress(shown, "is reading") as progress:
-        sources = _open_all(_paths(path), settings, progress)
+        paths = _paths(path)
+        sources = _with_deployments(
+            _open_all(paths, settings, progress), paths, settings
+        )
         progress.rename("is making tracks")
         parts = without_side_tables(parts_of(sources, settings), settings.report)
         for part in parts:
@@ -210,7 +268,38 @@ def read_with(path: Any, settings: Settings, shown: bool | None) -> GeoDataFrame
             else stacked([p.tracks for p in parts])
         )
     settings.report.close(tracks)
-    return tracks
+    return Reading(tracks, parts)
+
+
+def fixes_of(reading: Reading) -> GeoDataFrame:
+    """The table of fixes, of a read that kept them."""
+    with without_library_warnings():
+        tables = [table_of(p.stage, p.tracks.index) for p in reading.parts if p.stage]
+        fixes = stacked(stacked_fixes(tables))
+    fixes.attrs = reading.tracks.attrs
+    return fixes
+
+
+def _with_deployments(
+    sources: list[Source], paths: list[Path], settings: Settings
+) -> list[Source]:
+    """Take Movebank's reference tables from among the files, or from beside them."""
+    beside = {
+        other
+        for folder in {path.parent for path in paths if path.is_file()}
+        for other in folder.glob("*[Dd]ata.csv*")
+        if (study := REFERENCE_FILE.fullmatch(other.name)) and other not in paths
+        if any(p.parent == folder and p.name.startswith(study[1]) for p in paths)
+    }
+    found = [
+        one
+        for path in sorted(beside)
+        for one in open_path(path, str(path), Settings(is_side_table=True))
+    ]
+    tables = [one.table for one in (*sources, *found) if is_reference_table(one.table)]
+    rest = [one for one in sources if not is_reference_table(one.table)]
+    settings.deployments = stacked(tables) if tables and rest else None
+    return rest or sources
 
 
 def _paths(path: Any) -> list[Path]:

@@ -13,6 +13,7 @@ from geopandas import GeoDataFrame
 
 from geodepth.io.columns.diagnostics import is_scatter
 from geodepth.io.columns.names import DEVICE, id_rank, is_id_name, plain
+from geodepth.io.fix_table import Stage
 from geodepth.trajectories.records import ground_points, lonlat_of
 from geodepth.trajectories.report import Report
 
@@ -31,6 +32,7 @@ class Part(NamedTuple):
     tracks: GeoDataFrame
     report: Report
     is_asked_for: bool  # by name, and not just found in a folder
+    stage: Stage | None = None  # the fixes, unless the table had lines
 
     @property
     def are_fixes(self) -> bool:

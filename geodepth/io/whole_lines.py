@@ -47,6 +47,8 @@ def finish_lines(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
             *needing,
             " fixes, and these are whole lines. Drop the option, or read the fixes.",
         )
+    if settings.report.keeps_fixes:
+        raise WholeLinesError("These are whole lines, not fixes. Use read_tracks.")
     settings.report.chosen |= (
         {HAS_FIXES: True} if table.attrs.pop(HAS_FIXES, False) else {}
     )

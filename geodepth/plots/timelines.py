@@ -43,7 +43,7 @@ def draw_timelines(timelines: list[Timeline], title: str) -> Any:
         line([], [], color="black", linestyle=":", label="incomplete"),
         line([], [], color=_BETWEEN, label="left out"),
     ]
-    if "complete" in timelines[0].columns:
+    if "cut_short" in timelines[0].columns:
         figure.legend(
             handles=handles, loc="outside lower center", ncols=4, frameon=False
         )
@@ -55,9 +55,9 @@ def _draw(ax: Any, timeline: Timeline) -> None:
     ax.plot(times, km, color=_BETWEEN, linewidth=0.8)
     for at, (start, stop) in enumerate(timeline.spans):
         colour = (
-            _SEASONS[columns["season"][at]] if "season" in columns else _IN_TURN[at % 2]
-        )
-        is_complete = columns["complete"][at] if "complete" in columns else True
+            _SEASONS.get(columns["season"][at]) if "season" in columns else None
+        ) or _IN_TURN[at % 2]
+        is_complete = "cut_short" not in columns or columns["cut_short"][at] is None
         ax.plot(
             times[start:stop],
             km[start:stop],
@@ -65,7 +65,7 @@ def _draw(ax: Any, timeline: Timeline) -> None:
             linewidth=1.5,
             linestyle="-" if is_complete else ":",
         )
-        if "complete" in columns:
+        if "cut_short" in columns:
             ax.axvspan(
                 times[start],
                 times[stop - 1],

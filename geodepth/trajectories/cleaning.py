@@ -14,14 +14,20 @@ from geodepth.trajectories.report import Report
 
 _NO_FIX = (0, 999, 9_999, 99_999, 999_999)
 _HARMLESS_METRES = 50.0
-_SUSPECT_LOSS = 0.08
+_MANY, _MANY_SHARE = 3, 0.08  # wild fixes in one track; twice what Argos usually has
+_MOST_NAMED = 10
 _SECOND = np.timedelta64(1, "s")
 
 
 def cleaned(
-    fixes: Fixes, track: np.ndarray, cuts: Cuts, report: Report
+    fixes: Fixes,
+    track: np.ndarray,
+    names: list[str],
+    cuts: Cuts,
+    report: Report,
+    are_checked: bool = False,
 ) -> tuple[Fixes, np.ndarray]:
-    """In order of travel."""
+    """In order of travel. Fixes that the user has checked go only by an option."""
     is_dated = fixes.times is not None and fixes.times.dtype.kind == "M"
     if cuts.needing_times() and not is_dated and not report.questions:
         report.ask(
@@ -34,39 +40,57 @@ def cleaned(
     if (np.diff(order) < 0).any():
         fixes, track = fixes.take(order), track[order]
 
-    def drop(unwanted: np.ndarray, cause: str | None) -> None:
+    def drop(unwanted: np.ndarray, cause: str, account: Report = report) -> None:
         nonlocal fixes, track
         if unwanted.any():
-            fixes, track = fixes.take(np.flatnonzero(~unwanted)), track[~unwanted]
-            report.dropped.update({cause: int(unwanted.sum())} if cause else {})
+            fixes, track = fixes.without(unwanted, cause, account), track[~unwanted]
 
-    # The ends that segments share are no fault of the file.
     if report.chosen["rows_are"] == "segments":
-        drop(repeats(fixes, track, True), None)
-    elif fixes.times is not None:
+        drop(repeats(fixes, track, True), "shared ends", Report())  # which are no fault
+    elif fixes.times is not None and not are_checked:
         drop(repeats(fixes, track, False), "repeated fixes")
-    drop(failed_fixes(fixes, track), "failed fixes")
+    if not are_checked:
+        drop(failed_fixes(fixes, track), "failed fixes")
     if cuts.despike:
         from geodepth.trajectories.despiking import find_spikes  # this loads numba
 
         records = records_of(fixes.xy, fixes.times, fixes.crs, track)
         is_wild = find_spikes(records, _HARMLESS_METRES if fixes.crs else 0.0)
-        if is_wild.sum() > max(_SUSPECT_LOSS * len(is_wild), 50):
-            report.remark(
-                f"{is_wild.mean():.0%} of the fixes look wild. If these are real "
-                "forays of a fix or two, use ",
-                Option("max_speed"),
-                " instead of ",
-                Option("despike"),
-                ".",
-            )
+        _tell_of_heavy_losses(is_wild, track, names, report)
         drop(is_wild, "wild fixes")
     if cuts.max_speed is not None and fixes.times is not None and is_dated:
         drop(
             wild_fixes(fixes, fixes.times, track, cuts.max_speed),
             "fixes beyond max_speed",
         )
+    if len(track) < len(order) and report.chosen["rows_are"] != "segments":
+        fixes = _with_ties_anew(fixes, track)
     return fixes, track
+
+
+def _with_ties_anew(fixes: Fixes, track: np.ndarray) -> Fixes:
+    """A fix that is gone must not decide the order of those that share a time."""
+    if fixes.times is None or not (fixes.times[1:] == fixes.times[:-1]).any():
+        return fixes
+    listed = np.argsort(fixes.rows, kind="stable")
+    bare = fixes._replace(columns=fixes.columns.iloc[:, :0]).take(listed)
+    return fixes.take(listed[travel_order(bare, track[listed])])
+
+
+def _tell_of_heavy_losses(
+    is_wild: np.ndarray, track: np.ndarray, names: list[str], report: Report
+) -> None:
+    sizes, lost = np.bincount(track), np.bincount(track[is_wild], minlength=len(names))
+    worst = np.flatnonzero(lost[: len(sizes)] >= np.maximum(_MANY, _MANY_SHARE * sizes))
+    worst = worst[np.argsort(-lost[worst] / sizes[worst], kind="stable")]
+    counts = [f"{names[t] or 'the track'} ({lost[t]:,} of {sizes[t]:,})" for t in worst]
+    if more := counts[_MOST_NAMED:]:
+        counts[_MOST_NAMED:] = [f"and {len(more):,} more"]
+    if counts:
+        report.remark(
+            Option("despike"),
+            f" took many fixes from {', '.join(counts)}. See them with read_fixes.",
+        )
 
 
 def failed_fixes(fixes: Fixes, track: np.ndarray) -> np.ndarray:

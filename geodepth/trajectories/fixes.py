@@ -1,4 +1,4 @@
-"""The table of fixes, and the lines that ordered fixes make."""
+"""Fixes as arrays, and the lines that ordered fixes make."""
 
 from typing import NamedTuple
 
@@ -45,6 +45,8 @@ class Fixes(NamedTuple):
 
     def without(self, unwanted: np.ndarray, what: str, report: Report) -> "Fixes":
         report.dropped[what] += int(unwanted.sum())
+        if report.keeps_fixes and unwanted.any():
+            report.lost.append((what, self.take(np.flatnonzero(unwanted))))
         return self.take(np.flatnonzero(~unwanted)) if unwanted.any() else self
 
 

@@ -1,272 +1,149 @@
-"""The legs between an animal's seasonal ranges.
+"""Migrations: the large swings of an animal's position, smoothed over time.
 
-Time alone cannot tell a range from a stopover, which may be the longer of the two. So a
-range is a stay at which the animal turns back, or one that fills a season.
+The position is taken once a day, so the rate of fixes plays no part, and a running
+median (Tukey, 1977) wipes out forays. A range is where that path turns back, or stays
+for a season. Time alone could not tell one from a stopover, which may be the longer.
 """
 
 import math
-from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from geodepth.runtime.jit import entry, kernel
+from geodepth.runtime.jit import entry
 from geodepth.trajectories.records import DAY, Journeys, Records, lengths
-from geodepth.trajectories.stays import apart, find_stays
+from geodepth.trajectories.stays import apart, detect_stays
 
 SEASON = 75 * DAY  # a stay this long is a range, even on the way to another
-_LEAST_STAY = 4 * DAY
-_TURNING_STAY = 28 * DAY  # a shorter one ends a foray; or half, if it is far
-_FAR = 300_000.0  # metres
-_RADIUS_OF_EXTENT = 0.1
-_WIDE_RANGE = 200_000.0  # metres; no wider, unless the animal roams so far
-_SAME_RANGE = 0.25  # of the extent
-_TURNS_BACK = 0.75
-_SOME_DAYS = 4.5 * DAY  # the half is for daily commuters
-_SHORTEST = (2000.0, 10_000.0)  # metres; between these, as the other animals suggest
+_FORAY = 14 * DAY  # a shorter absence leaves no trace in the running median
+_SETTLED = 4 * DAY  # in a range, or else the record began or ended under way
+# A swing must reach this share of the animal's widest, so many times its usual distance
+# from its smoothed path, and a share of how far any of them goes, within limits.
+_OF_WIDEST, _ROAMINGS = 0.4, 12
+_OF_FARTHEST, _SHORTEST = 0.02, (2000.0, 10_000.0)  # metres
+_RADII = (2, 10)  # in place of the last two, if a radius is given
+_EDGE = 0.05  # of a swing; so near its range, the animal has not left
 
 
-@dataclass
-class _Place:
-    """A stay, or the end of a record that has none."""
-
-    first: int
-    last: int
-    centre: tuple[float, ...]
-    core: float  # the radius that holds nearly all of its fixes
-    radius: float
-    seconds: float
-    with_nearby: float  # the seconds of the stays that gave way to it, too
-
-    def to(self, other: "_Place") -> float:
-        return math.dist(self.centre, other.centre)
-
-
-class _Scales(NamedTuple):
+class _Path(NamedTuple):
     """Of one animal."""
 
-    radius: float
-    shortest: float  # leg
-    turning_stay: float
-    season: float
+    seconds: np.ndarray
+    points: np.ndarray
+    days: np.ndarray  # even times, in seconds
+    smooth: np.ndarray  # its place at those
+    roaming: float  # its usual distance from there
 
 
 def find_migrations(
     records: Records, radius: float | None, min_stay: float | None
 ) -> tuple[Journeys, np.ndarray]:
-    """And the radius of a stay, for each animal."""
-    extent, (roaming, beyond) = records.extent, _roaming(records)
+    """And the radius of each range that is left."""
+    legs, shortest = [], np.clip(_OF_FARTHEST * records.extent.max(), *_SHORTEST)
+    for first, end in pairwise(records.offsets.tolist()):
+        if records.seconds[end - 1] - records.seconds[first] >= (min_stay or _SETTLED):
+            path = _smoothed(records, slice(first, end), min_stay or _FORAY)
+            for leaves, arrives, *rest in _legs(path, shortest, radius, min_stay):
+                legs.append((first + leaves, first + arrives, *rest))
+    *columns, radii = np.reshape(legs, (-1, 5)).T
+    firsts, lasts, lacks_start, lacks_end = np.array(columns, np.int64)
+    return Journeys(firsts, lasts, lacks_start > 0, lacks_end > 0), radii
+
+
+def _smoothed(records: Records, rows: slice, foray: float) -> _Path:
+    seconds, points = records.seconds[rows], records.points[rows]
+    step = max(min(DAY, foray / 2), (seconds[-1] - seconds[0]) / len(seconds) / 10)
+    days = np.arange(seconds[0], seconds[-1] + step, step)
+    daily = np.array([np.interp(days, seconds, axis) for axis in points.T])
+    window = 2 * round(foray / step) + 1
+    smooth = np.array([median_filter(axis, window, mode="nearest") for axis in daily]).T
+    # Days without fixes lie on a straight line, and would hide the roaming.
+    seen = np.unique(days.searchsorted(seconds).clip(max=len(days) - 1))
+    roaming = float(np.median(lengths(daily.T - smooth)[seen]))
+    return _Path(seconds, points, days, np.ascontiguousarray(smooth), roaming)
+
+
+def _legs(
+    path: _Path, shortest: float, radius: float | None, min_stay: float | None
+) -> Iterator[tuple[int, int, bool, bool, float]]:
+    """The first and last fix, whether either end is unseen, and the range's radius."""
+    extent = math.hypot(*np.ptp(path.smooth, axis=0))
+    least = max(_OF_WIDEST * extent, _ROAMINGS * path.roaming, shortest)
     if radius:
-        radii = np.full(len(extent), radius)
-        shortest = np.clip(_SAME_RANGE * extent, 2 * radius, 10 * radius)
-    else:
-        usual = np.minimum(_RADIUS_OF_EXTENT * extent, _WIDE_RANGE)
-        radii = np.clip(2 * roaming, usual, np.maximum(_SAME_RANGE * extent, usual))
-        shortest = np.maximum(_SAME_RANGE * extent, beyond)
-    legs = []
-    for track, places in _places(
-        records, radii, min_stay, shortest < 1.1 * extent, bool(radius)
-    ):
-        turning = min_stay or _TURNING_STAY / (1 + (extent[track] > _FAR))
-        legs += _legs(
-            places, _Scales(radii[track], shortest[track], turning, min_stay or SEASON)
+        least = float(np.clip(_OF_WIDEST * extent, *np.multiply(_RADII, radius)))
+    ranges = _ranges(path, least, radius, min_stay or SEASON)
+    places, settled = path.smooth, min(_SETTLED, min_stay or math.inf)
+    halfway = [a + _halfway(places[a : b + 1]) for a, b in pairwise(ranges)]
+    for at, (a, b) in enumerate(pairwise(ranges)):
+        since, middle, until = [0, *halfway, len(places)][at : at + 3]
+        swing = math.dist(places[a], places[b])
+        way = (places[b] - places[a]) / swing
+        edge = radius or max(_EDGE * swing, 2 * path.roaming)
+        along, crossing = (
+            path.points @ way,
+            path.seconds.searchsorted(path.days[middle]),
         )
-    spans = np.array(
-        [(a.first, a.last, b.first, b.last) for a, b, _ in legs], np.int64
-    ).reshape(-1, 4)
-    circles = np.array(
-        [[(*p.centre, p.core, p.radius) for p in leg[:2]] for leg in legs], float
-    ).reshape(-1, 2, 5)
-    ends = np.empty((2, len(legs)), np.int64)
-    _find_ends(records.points, records.seconds, spans, circles, ends)
-    return Journeys(ends[0], ends[1], np.array([leg[2] for leg in legs], bool)), radii
+        old = _middle_of_range(places[since:middle] @ way, places[a] @ way, swing)
+        new = _middle_of_range(places[middle:until] @ way, places[b] @ way, swing)
+        first = crossing - 1 - _reached(-along[:crossing][::-1], -old, edge)
+        last = crossing + _reached(along[crossing:], new, edge)
+        if first >= 0 and last < len(along):
+            before = path.seconds[first] - path.seconds[0]
+            after = path.seconds[-1] - path.seconds[last]
+            yield first, last, before < settled, after < settled, edge
 
 
-def _roaming(records: Records) -> tuple[np.ndarray, np.ndarray]:
-    """How far each animal usually gets in some days; and what no resident covers."""
-    durations = records.seconds[records.lasts] - records.seconds[records.firsts]
-    lags = np.minimum(_SOME_DAYS, durations / 24)
-    later = records.later(records.sample, lags[:, None])
-    ways = lengths(records.points[later] - records.points[records.sample])
-    usual, large = np.quantile(ways, [0.5, 0.8], axis=1)
-    beyond = np.maximum(np.clip(_FAR, 4 * usual, 6 * usual), 3 * large)
-    least = np.clip(np.quantile(records.extent, 0.75) / 10, *_SHORTEST)
-    return usual, np.where(durations > _LEAST_STAY, np.maximum(beyond, least), np.inf)
-
-
-def _places(
-    records: Records,
-    radii: np.ndarray,
-    min_stay: float | None,
-    are_wanted: np.ndarray,
-    is_given: bool,
-) -> list[tuple[int, list[_Place]]]:
-    """The stays of each wanted track, with its ends if they lie elsewhere."""
-    stays = find_stays(records, radii, min(min_stay or np.inf, _LEAST_STAY), slack=DAY)
-    own = radii[records.track[stays.firsts]]
-    sizes = own if is_given else np.minimum(own, 2 * stays.spreads)
-    seconds = records.seconds[stays.lasts] - records.seconds[stays.firsts]
-    columns = stays.firsts, stays.lasts, stays.centres, sizes, own, seconds, seconds
-    bounds = np.searchsorted(stays.firsts, records.offsets)
-    starts, ends = (
-        records.steady(records.firsts).tolist(),
-        records.steady(records.lasts).tolist(),
-    )
-    found = []
-    for track in np.flatnonzero(are_wanted).tolist():
-        rows = slice(bounds[track], bounds[track + 1])
-        places = [
-            _Place(*one) for one in zip(*(column[rows].tolist() for column in columns))
-        ]
-        first, last = int(records.firsts[track]), int(records.lasts[track])
-        start, end = (
-            _Place(first, first, starts[track], 0, 0, 0, 0),
-            _Place(last, last, ends[track], 0, 0, 0, 0),
-        )
-        if not places or places[0].to(start) > 1.5 * radii[track]:
-            places.insert(0, start)
-        if places[-1].to(end) > 1.5 * radii[track]:
-            places.append(end)
-        found.append((track, places))
+def _ranges(
+    path: _Path, least: float, radius: float | None, season: float
+) -> list[int]:
+    """A day in each. They lie at least `least` apart, or half that after a season."""
+    turns, places = np.zeros(len(path.days) + 1, np.int64), path.smooth
+    _, *found = turns[: _find_turns(places, least, turns)].tolist()
+    # The first day is no turn. The first range lies farthest from the second.
+    away = lengths(places[: found[0] + 1] - places[found[0]])
+    found = [int(away.argmax())] * bool(away.max() >= least) + found
+    if len(found) < 2:
+        return []
+    daily = Records(path.smooth, path.days, np.array([0, len(path.days)]))
+    stays = detect_stays(daily, np.array([radius or least / 4]), season)
+    for day in ((stays.firsts + stays.lasts) // 2).tolist():
+        at = np.searchsorted(found, day)
+        beside = path.smooth[found[max(at - 1, 0) : at + 1]]
+        if lengths(beside - path.smooth[day]).min() >= least / 2:
+            found.insert(at, day)
     return found
 
 
-def _ranges(places: list[_Place], scales: _Scales) -> list[_Place]:
-    """Strike out stopovers and forays, the briefest first. The ends need not turn."""
-
-    def is_range(before: _Place, place: _Place, after: _Place) -> bool:
-        shorter, longer = sorted((before.to(place), place.to(after)))
-        turns_back = (
-            shorter >= scales.shortest and before.to(after) < _TURNS_BACK * longer
-        )
-        return place.seconds >= scales.season or (
-            turns_back and place.with_nearby >= scales.turning_stay
-        )
-
-    ranges = list(places)
-    while doubtful := [
-        at for at in range(1, len(ranges) - 1) if not is_range(*ranges[at - 1 : at + 2])
-    ]:
-        at = min(doubtful, key=lambda at: ranges[at].seconds)
-        gone = ranges.pop(at)
-        nearest = min(ranges[at - 1 : at + 1], key=gone.to)
-        nearest.with_nearby += gone.with_nearby * (gone.to(nearest) < scales.shortest)
-    return ranges
-
-
-def _heart(place: _Place, places: list[_Place], scales: _Scales) -> _Place:
-    """Of the stays on one visit to a range, that at the site which is used most.
-
-    The animal may turn back, or the record end, on a side trip from there.
-    """
-
-    def use(site: _Place) -> float:
-        return sum(other.seconds for other in places if other.to(site) <= scales.radius)
-
-    if place.seconds >= scales.season:
-        return place
-    at = next(at for at, other in enumerate(places) if other is place)
-    visit = [
-        other
-        for others in (places[at::-1], places[at:])
-        for other in takewhile(lambda other: other.to(place) < scales.shortest, others)
-    ]
-    if all(other is place for other in visit):
-        return place
-    best = max(visit, key=use)
-    return best if use(best) > max(1.25 * use(place), scales.season / 2) else place
-
-
-def _legs(places: list[_Place], scales: _Scales) -> list[tuple[_Place, _Place, bool]]:
-    """The stays that each leaves and reaches, and whether both are ranges."""
-    ranges = [_heart(place, places, scales) for place in _ranges(places, scales)]
-    pairs = [
-        (a, b)
-        for a, b in pairwise(ranges)
-        if a.to(b) >= scales.shortest and a.first < b.first
-    ]
-    longest = max((a.to(b) for a, b in pairs), default=0)
-    legs = []
-    for origin, goal in pairs:
-        way = [p for p in places if origin.first <= p.first <= goal.first]
-        leaves, reaches = (
-            [p for p in way if p.to(end) <= scales.radius] for end in (origin, goal)
-        )
-        # A record that stops far short of the other legs has stopped at a stopover.
-        is_short = origin.to(goal) < 0.7 * longest
-        is_cut = any(
-            not end.seconds
-            or (
-                is_short
-                and end.seconds < scales.season
-                and (end is ranges[0] or end is ranges[-1])
-            )
-            for end in (origin, goal)
-        )
-        arrival = next(p for p in reaches if p.first > origin.first)
-        legs.append(
-            ([p for p in leaves if p.first < arrival.first][-1], arrival, not is_cut)
-        )
-    return legs
-
-
 @entry
-def _find_ends(
-    points: np.ndarray,
-    seconds: np.ndarray,
-    spans: np.ndarray,
-    circles: np.ndarray,
-    ends: np.ndarray,
-) -> None:
-    """From the last fix in the circle that is left to the first in the other."""
-    for leg in range(len(spans)):
-        origin, goal = circles[leg, 0], circles[leg, 1]
-        last = spans[leg, 1] + 1
-        while last < spans[leg, 3] and apart(points, last, goal) > goal[4]:
-            last += 1
-        first = last - 1
-        while first > spans[leg, 0] and apart(points, first, origin) > origin[4]:
-            first -= 1
-        first = _into_core(points, seconds, first, -1, spans[leg, 0], origin)
-        last = _into_core(points, seconds, last, 1, spans[leg, 3], goal)
-        ends[0, leg] = _while_under_way(points, seconds, first, -1, spans[leg, 0], goal)
-        ends[1, leg] = _while_under_way(points, seconds, last, 1, spans[leg, 3], origin)
+def _find_turns(places: np.ndarray, least: float, turns: np.ndarray) -> int:
+    """Each is the day farthest from the turn before, once the path has left it."""
+    count, farthest, reach = 1, 0, 0.0
+    for day in range(len(places)):
+        distance = apart(places, day, places[turns[count - 1]])
+        if distance <= reach and apart(places, day, places[farthest]) >= least:
+            turns[count], count, reach = farthest, count + 1, 0.0
+            distance = apart(places, day, places[farthest])
+        if distance > reach:
+            farthest, reach = day, distance
+    turns[count] = farthest
+    return count + 1
 
 
-@kernel
-def _into_core(
-    points: np.ndarray,
-    seconds: np.ndarray,
-    edge: int,
-    way: int,
-    limit: int,
-    circle: np.ndarray,
-) -> int:
-    """Follow a leg from the edge of a range to its core, unless it settles first."""
-    row = edge
-    while row != limit and apart(points, row, circle) > circle[3]:
-        if abs(seconds[row] - seconds[edge]) > _LEAST_STAY:
-            return edge
-        row += way
-    return row
+def _halfway(places: np.ndarray) -> int:
+    """The first that is nearer to the last than to the first."""
+    return int(np.argmax(lengths(places - places[0]) > lengths(places - places[-1])))
 
 
-@kernel
-def _while_under_way(
-    points: np.ndarray,
-    seconds: np.ndarray,
-    row: int,
-    way: int,
-    limit: int,
-    other_end: np.ndarray,
-) -> int:
-    """Follow a leg into its range for as long as it keeps half of its pace."""
-    metres = apart(points, row, other_end) - apart(points, row - way, other_end)
-    least = metres / abs(seconds[row] - seconds[row - way]) / 2
-    while row != limit and least > 0:
-        metres = apart(points, row + way, other_end) - apart(points, row, other_end)
-        if metres <= least * abs(seconds[row + way] - seconds[row]):
-            break
-        row += way
-    return row
+def _middle_of_range(along: np.ndarray, turn: float, swing: float) -> float:
+    return float(np.median(np.append(along[abs(along - turn) <= swing / 4], turn)))
+
+
+def _reached(along: np.ndarray, middle: float, edge: float) -> int:
+    """The first fix within the edge of a range, or beyond while it draws nearer."""
+    at = int(np.argmax(np.append(along, math.inf) >= middle - edge))
+    while at + 1 < len(along) and along[at] < min(along[at + 1], middle - edge / 4):
+        at += 1
+    return at

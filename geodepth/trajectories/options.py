@@ -1,7 +1,9 @@
 """The options that cut and clean tracks."""
 
-from dataclasses import dataclass, fields
+import os
+from dataclasses import dataclass, field, fields
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,6 +13,7 @@ from geodepth.options import check_number
 
 BY_MOVEMENT = ("migrations", "trips", "stops")
 SPLITS = (*BY_MOVEMENT, "day", "night", "week", "month", "year")
+BY_TABLE = "table"  # stands for `own_dates`
 _USED_BY = {"radius": BY_MOVEMENT, "min_stay": BY_MOVEMENT, "home": ("trips",)}
 
 
@@ -20,20 +23,25 @@ class Cuts:
 
     max_gap: Any = None
     max_speed: float | None = None
-    split: str | None = None
+    split: Any = None
     radius: float | None = None
     min_stay: Any = None
     home: Any = None
     min_length: float | None = None
     despike: bool = False
+    own_dates: Any = field(default=None, init=False)  # a table or its path
 
     def __post_init__(self) -> None:
-        if self.split is not None and (
-            not isinstance(self.split, str) or self.split not in SPLITS
+        if isinstance(self.split, pd.DataFrame) or names_a_file(self.split):
+            self.own_dates, self.split = self.split, BY_TABLE
+        elif not isinstance(self.split, str | None) or self.split not in (
+            *SPLITS,
+            None,
         ):
             raise InputError(
                 Option("split", self.split),
-                f" is not known. Use one of: {listing(SPLITS, 9)}.",
+                f" is not known. Use one of: {listing(SPLITS, 9)}; or a table or file "
+                "with the journeys' start and end.",
             )
         for name, splits in _USED_BY.items():
             if getattr(self, name) is not None and self.split not in splits:
@@ -78,7 +86,11 @@ class Cuts:
         return [*parts, " needs" if len(given) == 1 else " need"] if given else []
 
 
-CUT_OPTIONS = tuple(field.name for field in fields(Cuts))
+CUT_OPTIONS = tuple(one.name for one in fields(Cuts) if one.init)
+
+
+def names_a_file(split: Any) -> bool:
+    return isinstance(split, str | os.PathLike) and bool(Path(split).suffix)
 
 
 def _duration(name: str, value: Any) -> pd.Timedelta:

@@ -47,17 +47,17 @@ def split_by_period(records: Records, period: str, lon: np.ndarray | None) -> Jo
         )
 
     following = np.minimum(lasts + 1, len(days) - 1)
-    are_whole = is_covered(
+    has_start = is_covered(
         local[firsts] - opens,
         firsts == records.firsts[track],
         records.intervals[firsts],
     )
-    are_whole &= is_covered(
+    has_end = is_covered(
         closes - local[lasts],
         lasts == records.lasts[track],
         records.intervals[following],
     )
-    return Journeys(firsts, lasts, are_whole)
+    return Journeys(firsts, lasts, ~has_start, ~has_end)
 
 
 def _solar(seconds: np.ndarray, lon: np.ndarray, records: Records) -> np.ndarray:

@@ -114,11 +114,12 @@ class Records:
 
 
 class Journeys(NamedTuple):
-    """Runs of fixes. One may begin with the fix that ends another."""
+    """Runs of fixes, and whether the record misses the departure or the arrival."""
 
     firsts: np.ndarray
     lasts: np.ndarray
-    are_whole: np.ndarray  # whether the record holds both the departure and the arrival
+    lacks_start: np.ndarray
+    lacks_end: np.ndarray
 
     def take(self, which: np.ndarray) -> "Journeys":
         return Journeys(*(values[which] for values in self))

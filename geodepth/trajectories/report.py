@@ -14,6 +14,7 @@ from geodepth.errors import InputError, Phrase, listing, warn
 ATTRIBUTE = "reading"
 Z_LACKS_UNIT = "z_lacks_unit"  # marks a table whose Z was passed on as it is
 FEW = 0.1  # of the rows. More that cannot be read are no accident, and are refused.
+FIX_ROW = "gd_row"  # numbers the rows in a table of fixes, and marks it as ours
 SPARSE = 0.5  # a column with no more than this share of another's rows gives way to it
 
 Sentence = tuple[Phrase, ...]
@@ -40,6 +41,8 @@ class Report:
     questions: list[Sentence] = field(default_factory=list)
     keeps_timelines: bool = False  # for a picture
     timelines: list[Timeline] = field(default_factory=list)
+    keeps_fixes: bool = False  # for the table of fixes
+    lost: list[tuple[str, Any]] = field(default_factory=list)  # a cause, and its fixes
     chosen: dict[str, Any] = field(default_factory=dict)  # for the table at hand
 
     def remark(self, *parts: Phrase) -> None:

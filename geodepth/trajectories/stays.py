@@ -23,7 +23,7 @@ class Stays(NamedTuple):
     spreads: np.ndarray  # the root mean square of the distances from the centre
 
 
-def find_stays(
+def detect_stays(
     records: Records, radius: np.ndarray, min_stay: float, slack: float = 0.0
 ) -> Stays:
     """`radius` is for each track. An outing of `slack` seconds ends no stay."""

@@ -1,8 +1,11 @@
 """Cutting and cleaning: the time for five million fixes, and the errors in simulations.
 
-python -m tests.benchmarks.journeys
+python -m tests.benchmarks.journeys [TRACKS LABELLED]
+
+With the two folders of real tracks and their labels, it measures on those instead.
 """
 
+import sys
 import tempfile
 import warnings
 from functools import partial
@@ -13,7 +16,6 @@ import pandas as pd
 
 import geodepth
 from tests.benchmarks.timing import header, print_machine, row, timed
-from tests.io.columns.test_despike import SCENES, dropped
 from tests.trajectories.deployments import (
     DAY,
     HOUR,
@@ -22,6 +24,7 @@ from tests.trajectories.deployments import (
     vessel,
     with_wild_fixes,
 )
+from tests.trajectories.test_despiking import SCENES, dropped
 
 FIXES = 5_000_000
 HERDS = {
@@ -75,8 +78,53 @@ def spikes():
         row(name, f"{gone[are_wild].mean():.1%}", f"{gone[~are_wild].mean():.2%}")
 
 
+def real_sets(tracks, labelled):
+    def read(name, **options):
+        return geodepth.read_tracks(tracks / name, **options)
+
+    def spans(path):
+        table = pd.read_csv(path)
+        return table.assign(
+            **{n: pd.to_datetime(table[n], utc=True) for n in ("start", "end")}
+        )
+
+    header("set", "journeys", "complete", "of the known ones")
+    legs = read("egyptian_vultures", split="migrations")
+    known = spans(labelled / "egyptian_vulture_crossings.csv")
+    pairs = known.merge(legs, left_on="id", right_on=legs.columns[0])
+    inside = (pairs.start_y <= pairs.start_x) & (pairs.end_x <= pairs.end_y)
+    row("vultures", len(legs), legs.complete.sum(), f"{inside.sum()} of {len(known)}")
+    planes = {"elk": 32611, "reindeer": 25833}
+    for name in ("mule_deer", "elk", "reindeer", "geese", "harrier", "gull"):
+        legs = read(name, crs=planes.get(name), split="migrations")
+        row(name, len(legs), legs.complete.sum(), "")
+    for name, path in {
+        "boobies": tracks / "boobies" / "published_trips.csv",
+        "masked_boobies": labelled / "masked_booby_trips.csv",
+    }.items():
+        trips = read(name, split="trips")
+        pairs = spans(path).reset_index().merge(trips, "cross")
+        off = np.maximum(
+            abs(pairs.start_x - pairs.start_y), abs(pairs.end_x - pairs.end_y)
+        )
+        is_found = off.groupby(pairs["index"]).min() <= pd.Timedelta("20min")
+        row(
+            name,
+            len(trips),
+            trips.complete.sum(),
+            f"{is_found.sum()} of {len(is_found)}",
+        )
+    header("set", "fixes", "wild")
+    for name in ("plovers", "elephant_seals", "argos_turtle", "petrels", "suez_ais"):
+        fixes = geodepth.read_fixes(tracks / name, despike=True)
+        row(name, f"{len(fixes):,}", f"{(fixes.dropped == 'wild fixes').sum():,}")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", geodepth.GeoDepthWarning)
     print_machine()
-    spikes()
-    times()
+    if sys.argv[1:]:
+        real_sets(*map(Path, sys.argv[1:]))
+    else:
+        spikes()
+        times()

@@ -70,3 +70,25 @@ def test_raw_deployments_get_a_hint(run, fixes, hint):
 def test_the_samples_get_none(name, capsys):
     assert main(["inspect", str(SAMPLES / name)]) == 0
     assert "These tracks" not in capsys.readouterr().out
+
+
+def test_fixes_are_written_mended_and_read_again(run, tmp_path):
+    birds = [forager(seed, 1e5, HOUR).fixes(600, 0) for seed in range(2)]
+    for flags in ("-o fixes.gpkg", "--fixes -o a.gpkg"):
+        run(birds, f"inspect --split trips {flags}")
+        fixes = geopandas.read_file(flags.split()[-1])
+        assert (len(fixes), fixes.part.max()) == (sum(map(len, birds)), 6)
+    fixes.assign(part=fixes.part.where(fixes.part < 3)).to_file("mended.gpkg")
+    assert main(["rank", "mended.gpkg", "-o", "ranked.fgb"]) == 0
+    assert geopandas.read_file("ranked.fgb").part.tolist() == [1, 2, 1, 2]
+    run(birds, "inspect --split trips --no-fixes -o my_fixes.gpkg")
+    assert len(geopandas.read_file("my_fixes.gpkg")) == 12
+    assert main(["inspect", "fixes.gpkg", "-o", "fixes.gpkg", "--overwrite"]) == 1
+
+
+def test_dates_from_a_file_which_is_never_replaced(run, tmp_path):
+    (tmp_path / "dates.csv").write_text("start;end\n2023-03-01;2023-03-31\n")
+    herd = [migrant(seed, 1e5).fixes(DAY, 500) for seed in range(3)]
+    assert "3 journeys of 3 tracks, by table" in run(herd, "rank --split dates.csv")
+    words = "rank raw.csv --split dates.csv -o dates.csv --overwrite"
+    assert main(words.split()) == 1

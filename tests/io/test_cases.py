@@ -33,10 +33,12 @@ def assert_as_described(tracks, case):
         assert sorted(tracks.count_coordinates()) == sorted(case["fixes"])
     else:
         assert len(tracks) == case["tracks"]
-    first = shapely.get_coordinates(tracks.to_crs(4326).geometry.iloc[0])[0]
-    np.testing.assert_allclose(first, case["first"], atol=1e-4)
+    if case["first"]:
+        first = shapely.get_coordinates(tracks.to_crs(4326).geometry.iloc[0])[0]
+        np.testing.assert_allclose(first, case["first"], atol=1e-4)
     if case["start"]:
-        assert tracks.start.iloc[0] == pd.Timestamp(case["start"])
+        late = tracks.start.iloc[0] - pd.Timestamp(case["start"])
+        assert abs(late) <= pd.Timedelta(case.get("slack", 0))
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])

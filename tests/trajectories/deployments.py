@@ -115,3 +115,25 @@ def wanderer(seed, interval, speed, size=1500):
             stride = pace * speed * interval * random.gamma(6, 1 / 6)
             way.move(way.places[-1] + stride * np.exp(1j * heading), interval)
     return way
+
+
+def burrow_nesters(seed, count=12, origin=(-20, -16), starts_at_home=True):
+    """Two-hourly fixes of birds that forage to the east, and none in the burrow."""
+    tables, ways = [], []
+    for bird in range(count):
+        way = Itinerary([seed, bird])
+        uniform = way.random.uniform
+        for _ in range(way.random.integers(1, 5)):
+            way.stay(uniform(6, 40) * HOUR)
+            far = uniform(1.5e5, 5e5) * np.exp(1j * uniform(-0.8, 0.8))
+            back, flight = far * np.exp(1j * uniform(-0.4, 0.4)), abs(far) / 7
+            rest = None, uniform(6, 20) * HOUR
+            way.journey((far, flight), rest, (back, 8 * HOUR), rest, (0j, flight))
+        way.stay(DAY)
+        fixes = way.fixes(2 * HOUR, 0, origin, 0.05, f"{origin[0]}/{bird:02}")
+        seconds = (fixes.time - START).dt.total_seconds()
+        is_seen = np.any([seconds.between(*span) for span in way.journeys], axis=0)
+        is_seen[0] |= starts_at_home
+        tables.append(fixes[is_seen])
+        ways.append(way)
+    return pd.concat(tables), ways

@@ -132,3 +132,31 @@ def test_a_bench_within_a_migrants_reach():
         join(
             pd.concat([test, migrant(0, 5e6).fixes(HOUR, 1e3, (30, -10))]), despike=True
         )
+
+
+@pytest.mark.parametrize("count", [2, 6, 40])
+@pytest.mark.filterwarnings("ignore::geodepth.GeoDepthWarning")
+def test_a_run_of_spoofed_fixes_goes_whole(count):
+    fixes = vessel(0, 6, HOUR).fixes(MINUTE, 0).reset_index(drop=True)
+    is_spoofed = np.isin(fixes.index, range(900, 900 + count))
+    turn = np.arange(count) / 3
+    fixes.loc[is_spoofed, ["lon", "lat"]] = np.c_[np.cos(turn), np.sin(turn)] / 500 + 43
+    assert dropped(fixes).tolist() == is_spoofed.tolist()
+
+
+@pytest.mark.parametrize("last", [1, 3])
+@pytest.mark.parametrize("interval", [DAY, 7 * DAY])
+def test_a_migration_in_the_last_fixes_stays(last, interval):
+    way = Itinerary(0)
+    way.stay(20 * interval)
+    way.move(9e5, interval)
+    way.stay((last - 0.5) * interval)
+    assert not dropped(way.fixes(interval, 100, missing=0)).any()
+
+
+def test_tracks_that_lose_many_are_named():
+    good = [wanderer(n, HOUR, 1, 210).fixes(HOUR, 0, name=str(n)) for n in range(2)]
+    bad, is_wild = with_wild_fixes(good.pop(), 1e6, 0, share=0.15)
+    words = rf"took many fixes from 1 \({is_wild.sum()} of {len(bad)}\)\. "
+    with pytest.warns(GeoDepthWarning, match=words):
+        join(pd.concat([*good, bad]), despike=True)

@@ -5,6 +5,7 @@ import itertools
 import geopandas
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import scipy.signal
 import shapely
@@ -19,6 +20,7 @@ from tests.trajectories.deployments import (
     MINUTE,
     START,
     Itinerary,
+    burrow_nesters,
     forager,
     migrant,
     vessel,
@@ -102,13 +104,16 @@ def test_journeys_that_the_record_cuts_are_incomplete(split, way, interval, roam
     )
     late = without(fixes, 0, start + (end - start) / 30)
     assert join(late, split=split).complete.tolist() == [False] + [True] * (count - 1)
+    assert join(late, split=split).cut_short.dropna().to_dict() == {0: "start"}
     holed = without(fixes, 0.8 * start + 0.2 * end, (start + end) / 2)
     assert join(holed, split=split).complete.tolist() == [False] + [True] * (count - 1)
+    assert join(holed, split=split).cut_short.dropna().to_dict() == {0: "gap"}
     cut = join(holed, split=split, max_gap=pd.Timedelta(seconds=(end - start) / 4))
     assert cut.complete.tolist() == [False, False] + [True] * (count - 1)
     start, end = way.journeys[-1]
     early = without(fixes, end - (end - start) / 30, np.inf)
     assert join(early, split=split).complete.tolist() == [True] * (count - 1) + [False]
+    assert join(early, split=split).cut_short.dropna().tolist() == ["end"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -328,3 +333,58 @@ def test_a_ferry_that_hardly_stops():
         way.journey((bank, 4 * MINUTE))
     way.stay(3 * MINUTE)
     assert_found(way, join(way.fixes(10, 0), split="stops"), MINUTE)
+
+
+def test_a_night_without_fixes_is_no_gap():
+    way = Itinerary(0)
+    way.stay(60.4 * DAY)
+    way.journey((1e6j, 2 * DAY))
+    way.stay(60 * DAY)
+    fixes = way.fixes(HOUR / 2, 500)
+    found = join(fixes[fixes.time.dt.hour.between(8, 16)], split="migrations")
+    assert_found(way, found, 2 * DAY)
+
+
+def test_the_rate_of_fixes_plays_no_part():
+    way = migrant(5, 3e6, years=2)
+    fixes = way.fixes(10 * MINUTE, 2e4, missing=0)
+    seconds = (fixes.time - START).dt.total_seconds()
+    is_under_way = np.any([seconds.between(*span) for span in way.journeys], axis=0)
+    found = join(fixes[is_under_way | (seconds % (2 * DAY) == 0)], split="migrations")
+    assert_found(way, found, 4 * DAY)
+
+
+def test_a_loop_between_three_ranges():
+    way = Itinerary(0)
+    for place in [1e6j, 9e5 + 5e5j, 0] * 2:
+        way.stay(110 * DAY)
+        way.journey((place, 10 * DAY))
+    way.stay(60 * DAY)
+    assert_found(way, join(way.fixes(6 * HOUR, 3e3), split="migrations"), 2 * DAY)
+
+
+def test_a_radius_finds_short_migrations_beside_a_dispersal():
+    way = migrant(0, 3e4)
+    way.journey((1e6, 10 * DAY))
+    way.stay(60 * DAY)
+    fixes = way.fixes(6 * HOUR, 200)
+    assert len(join(fixes, split="migrations")) == 1
+    assert_found(way, join(fixes, split="migrations", radius=1500), 3 * DAY)
+
+
+@pytest.mark.parametrize("starts_at_home", [True, False])
+def test_two_colonies_of_burrow_nesters(starts_at_home):
+    colonies = (-20, -16), (-21, -19)
+    (one, ways), (other, more) = (
+        burrow_nesters(10 + at, 8, place, starts_at_home)
+        for at, place in enumerate(colonies)
+    )
+    found = join(pd.concat([one, other]), split="trips")
+    homes = found.attrs["reading"]["tables"][0]["split"]["home"]
+    assert len(set(map(tuple, homes.values()))) == 2
+    for name, home in homes.items():
+        colony = colonies[name.startswith("-21")]
+        # A bird flies 50 km between two fixes.
+        assert pyproj.Geod(ellps="WGS84").inv(*home, *colony)[2] < 2000
+    trips = [len(way.journeys) for way in ways + more]
+    assert found.groupby("id").size().tolist() == trips

@@ -10,7 +10,6 @@ from geodepth.io.columns.roles import SAMPLE_ROWS, whole_groups
 from geodepth.io.options import Settings
 from geodepth.trajectories.fixes import Fixes
 from geodepth.trajectories.records import ground_points, lengths, seconds_of
-from geodepth.trajectories.segmentation import Namer
 
 _LOOK_AHEAD = 8  # fixes
 _FASTEST_TO_AND_FRO = 10.0  # m/s; nothing keeps that up between each fix and the next
@@ -55,7 +54,7 @@ _LOOKED_AT = 50_000  # intervals
 
 
 def check_tracks(
-    fixes: Fixes, track: np.ndarray, has_id: bool, name: Namer, settings: Settings
+    fixes: Fixes, track: np.ndarray, has_id: bool, names: list[str], settings: Settings
 ) -> None:
     """`fixes` are in order of travel. Only the first fault is named."""
     report, cuts = settings.report, settings.cuts
@@ -69,7 +68,7 @@ def check_tracks(
 
     def subject(odd: np.ndarray) -> str:
         """Of the tracks that these fixes are in."""
-        [first] = name(odd[:1])
+        first = names[track[odd[0]]]
         others = " and others" if track[odd[0]] != track[odd[-1]] else ""
         return f"The track {first!r}{others}" if first else "The track"
 

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from geodepth.errors import InputError, Option, listing
 from geodepth.io.columns.cells import id_codes, known_text
 from geodepth.io.columns.id_choice import FILE
+from geodepth.io.columns.movebank import while_deployed
 from geodepth.io.columns.names import (
     LABEL,
     find_named,
@@ -33,10 +34,10 @@ _CRUISE = 100.0  # m/s, to weigh time against distance
 
 
 def identify(
-    table: pd.DataFrame, files: np.ndarray, settings: Settings
+    table: pd.DataFrame, files: np.ndarray, settings: Settings, dropped: Any = None
 ) -> tuple[Fixes, list[Any], np.ndarray]:
     """The usable fixes in the table's order, their id columns, and each one's track."""
-    fixes = locate(table, files, settings)
+    fixes = locate(table, files, settings, dropped)
     roles = find_roles(fixes, _with_labels(settings, table, fixes))
     ids = roles.ids
     settings.report.chosen |= {
@@ -47,12 +48,16 @@ def identify(
         "crs": fixes.crs and fixes.crs.to_string(),
     }
     fixes = _with_times(fixes, roles, settings)
+    if dropped is None and settings.deployments is not None:
+        fixes = while_deployed(fixes, settings)
     is_by_file = not ids or (FILE in ids and FILE not in fixes.columns)
     ids = [name for name in ids if name in fixes.columns]
     fixes = _with_text_ids(fixes, ids, settings)
     if not ids:
         return fixes, ids, fixes.files
-    fixes, keys = _with_keys(fixes, ids, roles.other_ids, settings)
+    keys = fixes.columns[ids]
+    if dropped is None:
+        fixes, keys = _with_keys(fixes, ids, roles.other_ids, settings)
     track = track_codes(keys)
     if is_by_file:
         both = fixes.files.astype(np.int64) * (int(track.max()) + 1) + track
@@ -135,6 +140,7 @@ def _with_keys(
         codes, values = id_codes(fixes.columns[name])
         if (is_named := nameless & (codes >= 0)).any():
             keys, nameless = keys.copy(), nameless & ~is_named
+            settings.report.chosen.setdefault("other_id", []).append(name)
             keys[name] = pd.Categorical.from_codes(
                 np.where(is_named, codes, -1), values
             )

@@ -16,14 +16,15 @@ from pyproj import CRS
 from geodepth.errors import InputError, InputTypeError, Option
 from geodepth.frames.packing import LARGEST
 from geodepth.frames.projection.crs import WGS84, is_lonlat, looks_like_degrees
-from geodepth.io.columns.cells import as_text, parse_coordinates
+from geodepth.io.columns.cells import as_text, known_text, parse_coordinates
 from geodepth.io.columns.heights import raw_heights
+from geodepth.io.columns.movebank import without_marked
 from geodepth.io.columns.names import by_plain_name, plain
 from geodepth.io.columns.position_choice import FRACTIONS, Position, find_position
 from geodepth.io.columns.questions import AXES, WHICH_CRS, no_position_error
 from geodepth.io.options import NoTracksError, Settings
 from geodepth.trajectories.fixes import Fixes
-from geodepth.trajectories.report import FEW
+from geodepth.trajectories.report import FEW, Report
 
 _AIS_NOT_AVAILABLE = (181, 91)
 _BEYOND_ANY_MAP = 1e15  # NetCDF's fill value is about 1e37
@@ -35,14 +36,20 @@ _HEMISPHERE_COLUMNS, _HEMISPHERE_ROWS = 4, 100
 _HEMISPHERES = {"N": "NORTH", "S": "SOUTH", "E": "EAST", "W": "WEST"}
 
 
-def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
-    """The rows that have a position, in their order, and as yet without times."""
+def locate(
+    table: pd.DataFrame, files: np.ndarray, settings: Settings, dropped: Any = None
+) -> Fixes:
+    """The rows that have a position, in their order, and as yet without times.
+
+    `dropped` is that column of a table of fixes, which overrules any other marks.
+    """
     if not len(table):
         raise NoTracksError("The table has no rows. Check what made or filtered it.")
     rows = np.arange(len(table), dtype=np.min_scalar_type(-len(table)))
     has_points = isinstance(table, GeoDataFrame) and table.active_geometry_name in table
     if has_points and settings.x is None:
-        xy, crs = _point_coordinates(table, settings), settings.relabel(table)
+        xy = _point_coordinates(table, settings.z is not None, dropped is not None)
+        crs = settings.relabel(table)
         columns = pd.DataFrame(table.drop(columns=table.active_geometry_name))
         fixes, is_bare = Fixes(xy, None, columns, files, rows, crs), False
     else:
@@ -65,13 +72,15 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
         z, name = raw_heights(table.iloc[fixes.rows], own_z, fixes.crs, settings)
         columns = fixes.columns.drop(columns=[name], errors="ignore")
         fixes = fixes._replace(xy=fixes.xy[:, :2], columns=columns, z=z)
-    visible = by_plain_name(fixes.columns).get("visible")
-    if visible is not None:
-        hidden = as_text(fixes.columns[visible]).str.lower().isin(["false", "0"])
-        fixes = fixes._replace(columns=fixes.columns.drop(columns=visible))
-        fixes = fixes.without(
-            hidden.to_numpy(), "rows marked visible=false", settings.report
+    if dropped is None:
+        fixes = without_marked(fixes, settings.report)
+    else:  # the user knows of these, so they make no warning
+        quiet = Report(
+            keeps_fixes=settings.report.keeps_fixes, lost=settings.report.lost
         )
+        for cause in (causes := known_text(table[dropped])).dropna().unique():
+            is_so = (causes == cause).fillna(False).to_numpy(bool)[fixes.rows]
+            fixes = fixes.without(is_so, cause, quiet)
     fixes = fixes.without(
         _lacks_position(fixes), "rows without a position", settings.report
     )
@@ -95,7 +104,9 @@ def locate(table: pd.DataFrame, files: np.ndarray, settings: Settings) -> Fixes:
     )
 
 
-def _point_coordinates(points: GeoDataFrame, settings: Settings) -> np.ndarray:
+def _point_coordinates(
+    points: GeoDataFrame, wants_z: bool, is_ours: bool
+) -> np.ndarray:
     shapes = np.asarray(points.geometry.array)
     present = shapely.get_num_coordinates(shapes) > 0
     if (shapely.get_num_coordinates(shapes) > 1).any():
@@ -103,7 +114,8 @@ def _point_coordinates(points: GeoDataFrame, settings: Settings) -> np.ndarray:
             "Each row must be one point. Lines can be ranked as they are; "
             "split MultiPoints with .explode()."
         )
-    has_z = settings.z is not None or bool(shapely.has_z(shapes[present]).all())
+    with_z = shapely.has_z(shapes[present])  # in ours, dropped fixes have none
+    has_z = wants_z or bool(with_z.any() if is_ours else with_z.all())
     xy = np.full((len(shapes), 2 + has_z), np.nan)
     xy[present] = shapely.get_coordinates(shapes, include_z=has_z)
     return xy

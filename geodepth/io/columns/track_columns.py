@@ -36,7 +36,7 @@ def constant_columns(columns: pd.DataFrame, line: np.ndarray) -> dict[Any, Any]:
     carried = {}
     for name, values in columns.drop(columns=seen_to_vary(columns, line)).items():
         try:
-            codes = pd.factorize(values)[0]
+            codes = _codes(values)
         except (TypeError, NotImplementedError):  # lists and the like
             continue
         known = np.flatnonzero(codes >= 0)
@@ -57,13 +57,24 @@ def seen_to_vary(columns: pd.DataFrame, track: np.ndarray) -> list[Any]:
 
     def varies(values: pd.Series) -> bool:
         try:
-            return bool((values.iloc[some].groupby(track[some]).nunique() > 1).any())
+            codes = pd.Series(_codes(values.iloc[some]))
+            return bool(
+                (codes.mask(codes < 0).groupby(track[some]).nunique() > 1).any()
+            )
         except (TypeError, NotImplementedError):
             return True
 
     return [
         name for name, values in columns.items() if not plain(name) or varies(values)
     ]
+
+
+def _codes(values: pd.Series) -> np.ndarray:
+    """Blanks are -1, and spaces round a text make no other value."""
+    codes, spellings = pd.factorize(values)
+    if pd.api.types.infer_dtype(spellings) != "string":
+        return codes
+    return np.append(pd.factorize(as_text(pd.Series(spellings)))[0], -1)[codes]
 
 
 def renamed_around(ours: dict[str, Any], theirs: list[Any]) -> dict[str, Any]:

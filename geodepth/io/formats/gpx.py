@@ -63,7 +63,7 @@ def read_gpx(path: Path, settings: Settings) -> pd.DataFrame:
         fixes["ele"] = parse_numbers(pd.Series(heights, dtype=object))
     fixes = GeoDataFrame(fixes, geometry=shapes, crs=4326)[is_placed]
     table = _columns(items, prefixes)
-    if settings.cuts.needing_fixes():
+    if settings.wants_fixes:
         empty = len(items) - fixes["track"].nunique()
         settings.report.dropped["tracks without a point"] += empty
         return _as_fixes(table, fixes)

@@ -49,7 +49,7 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
         fields = re.findall(rb"""<(?:\w+:)?(?:Simple)?Data\s+name=["']([^"']*)""", data)
         check_size(data.count(b"Placemark>") // 2, len(set(fields)), len(fields))
     has_tracks = any(re.search(rb"<(\w+:)?Track[\s>]", data) for data in documents)
-    if has_tracks and settings.cuts.needing_fixes():
+    if has_tracks and settings.wants_fixes:
         return _fixes_of_tracks(documents, settings)
     require_driver("LIBKML")  # the older KML driver would drop the columns
     # Layers here are just folders, so all are read.
@@ -60,7 +60,7 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
         for name, rows in timed.items()
         if len(rows) > 1 and rows["timestamp"].count() > _TIMED_SHARE * len(rows)
     }
-    wants_fixes = timed and settings.cuts.needing_fixes()
+    wants_fixes = timed and settings.wants_fixes
     folders = (
         timed if wants_fixes else holding_tracks(_with_segments_joined(folders, timed))
     )

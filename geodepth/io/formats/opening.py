@@ -21,7 +21,8 @@ from geodepth.errors import (
     InputError,
     MissingFileError,
 )
-from geodepth.io.formats import archives, folders, gdal_layers, gpx, kml
+from geodepth.io.columns.movebank import REFERENCE_FILE, is_reference_table
+from geodepth.io.formats import archives, folders, gdal_layers, gpx, kml, plain_tables
 from geodepth.io.formats.delimited import read_text
 from geodepth.io.formats.encodings import in_utf8
 from geodepth.io.formats.gdal_access import stand_in
@@ -54,6 +55,11 @@ FORMATS: dict[str, tuple[str, Reader | None]] = {
     **dict.fromkeys([".xlsx", ".xls", ".ods"], ("spreadsheet", read_spreadsheet)),
     ".zip": ("zip", None),
     ".gz": ("gzip", None),
+}
+_WITHOUT_POSITIONS: dict[str, Reader] = {
+    "text": plain_tables.read_plain_text,
+    "spreadsheet": plain_tables.read_plain_sheet,
+    "Parquet": plain_tables.read_plain_parquet,
 }
 _IN_ANY_ENCODING = ("GeoJSON", "JSON", "KML", "GPX")
 _THROUGH_GDAL = (
@@ -150,6 +156,12 @@ def _format_of(path: Path) -> tuple[str, Reader | None]:
 
 
 def _read(path: Path, kind: str, reader: Reader, settings: Settings) -> pd.DataFrame:
+    if settings.is_side_table:
+        reader = _WITHOUT_POSITIONS.get(kind, reader)
+    elif REFERENCE_FILE.fullmatch(path.name) and is_reference_table(
+        table := plain_tables.read_plain_text(path, settings)
+    ):
+        return table
     with contextlib.ExitStack() as stack:
         if kind in _IN_ANY_ENCODING:
             path = stack.enter_context(in_utf8(path, settings))

@@ -40,7 +40,7 @@ _MOST_COPIES = 2**20  # of one cell, which OpenDocument stores once: a whole col
 
 
 def read_spreadsheet(path: Path, settings: Settings) -> pd.DataFrame:
-    _check_extents(path)
+    check_extents(path)
     with path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
     names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -105,7 +105,7 @@ def _are_one_table(tables: list[pd.DataFrame], settings: Settings) -> bool:
     return places.duplicated().sum() < _COPY_SHARE * min(map(len, tables))
 
 
-def _check_extents(path: Path) -> None:
+def check_extents(path: Path) -> None:
     """An .xls file is no zip, and its sheets are too small to matter."""
     if not zipfile.is_zipfile(path):
         return

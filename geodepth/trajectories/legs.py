@@ -6,7 +6,7 @@ The radius and duration of a stay are chosen from the data, by rules of our own.
 import numpy as np
 
 from geodepth.trajectories.records import HOUR, MINUTE, Journeys, Records, lengths
-from geodepth.trajectories.stays import find_stays
+from geodepth.trajectories.stays import detect_stays
 
 # Judgements, made with the real sets of docs/journeys.md in view.
 _LEAST_STAY = 5 * MINUTE  # longer than a red light
@@ -86,7 +86,7 @@ def _jitter(records: Records) -> float:
 def _between_stays(
     records: Records, radius: float, min_stay: float, speed: float
 ) -> Journeys:
-    stays = find_stays(records, np.full(len(records.firsts), radius), min_stay)
+    stays = detect_stays(records, np.full(len(records.firsts), radius), min_stay)
     edges = np.zeros(len(records.points) + 1, np.int8)
     edges[stays.firsts + 1] += 1
     edges[stays.lasts + 1] -= 1
@@ -104,5 +104,5 @@ def _between_stays(
 
     changes = np.flatnonzero(np.diff(is_moving, append=False))
     firsts, lasts = changes[::2], changes[1::2]
-    legs = Journeys(firsts, lasts, is_seen[firsts] & is_seen[lasts + 1])
+    legs = Journeys(firsts, lasts, ~is_seen[firsts], ~is_seen[lasts + 1])
     return legs.take(legs.reach(records.points) > _LEAST_REACH * radius)
