@@ -6,9 +6,9 @@ a reach for each of them. The best choice for a whole track is a longest path, a
 Custers, van de Kerkhof, Meulemans, Speckmann and Staals (2021), "Maximum Physically
 Consistent Trajectories".
 
-An animal may outdo all that it was seen to do. So its own speed judges only stray fixes
-that it returns from. Fixes that bear each other out, or end the record, must be beyond
-any animal.
+An animal may outdo all that it was seen to do. So its own speed judges only a few stray
+fixes that it returns from. Fixes that bear each other out, lead somewhere or end the
+record must be beyond any animal.
 """
 
 import math
@@ -23,7 +23,7 @@ from geodepth.trajectories.stays import apart
 _SLOWEST, _FASTEST = 0.4, 30.0  # m/s: a stroll, and a bird with the wind behind it
 _FARTHEST = 5e6  # metres that a silence may hide, however long it is
 _STILL, _BRIEF = 0.02, 30 * DAY  # the first is of a wide track's spread
-_STEADY = 0.3  # two steps whose velocities differ by less were really travelled
+_STEADY = 0.35  # two steps whose velocities differ by less were really travelled
 _TOP_SHARE, _SPEED_MARGIN, _NOISE_MARGIN = 0.99, 1.5, 4.0
 _MOST_OF_TRACK = 1 / 3  # a longer stretch may as well be the true one
 _LOOK_BACK, _JUMPS_BACK = 4, 32  # fixes, and steps out of reach; more take longer
@@ -158,13 +158,15 @@ def _gain(
     """Of dropping the fixes between two rows: the excess saved, less their price."""
     first, last = max(before, 0), min(after, len(xyz) - 1)
     is_inside = (first, last) == (before, after)
-    are_stray = is_inside and sums[after - 1, _CALM] == sums[before + 1, _CALM]
+    way = sums[last, _WAY] - sums[first, _WAY]
+    direct = apart(xyz, first, xyz[last])
+    are_stray = is_inside and after - before <= _LOOK_BACK and direct < way / 2
+    are_stray = are_stray and sums[after - 1, _CALM] == sums[before + 1, _CALM]
     column = _EXCESS if are_stray else _EXCESS_FOR_ANY
     saved = sums[last, column] - sums[first, column]
     if is_inside and saved > 0:
         speed = limit[0] if are_stray else max(limit[0], _FASTEST)
-        direct = apart(xyz, first, xyz[last])
         saved -= _excess(direct, times[last] - times[first], speed, limit[1])
         # A fast flight is no spike: only the detour counts.
-        saved = min(saved, sums[last, _WAY] - sums[first, _WAY] - direct)
+        saved = min(saved, way - direct)
     return float(saved - (sums[after - 1, _PRICE] - sums[before, _PRICE]))

@@ -13,8 +13,8 @@ _RADIUS_OF_REACH, _RADII = 0.005, (50.0, 2000.0)  # the limits are in metres
 _SCATTER = 6  # or so many times the lower quartile of the distances of fixes at home
 _SEEN_AT_HOME = 0.1  # of the fixes; fewer are only on their way
 _LEAST_REACH = 3.0  # radii that a trip must get from home, if the radius was not given
-# A tag may get so many fast steps from home before it wakes, or a share of its extent.
-_WAKING_STEPS, _FAST_STEP, _WAKING_SHARES = 3, 0.97, (0.075, 0.3)
+# A tag may wake so many fast steps from home, within these shares of its extent.
+_WAKING_STEPS, _FAST_STEP, _WAKING_SHARES = 3, 0.97, (0.075, 0.5)
 
 
 def find_trips(

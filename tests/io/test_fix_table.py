@@ -27,7 +27,7 @@ from tests.trajectories.deployments import (
 pytestmark = pytest.mark.filterwarnings("ignore::geodepth.GeoDepthWarning")
 DATES = pd.DataFrame(
     {
-        "id": ["007", "007", "1"],
+        "id": ["007", "007", "10"],
         "start": ["2023-03-01", "2023-09-01", "2023-03-10"],
         "end": ["2023-04-30", "2023-10-31", None],
         "season": ["out", "back", "out"],
@@ -44,13 +44,13 @@ def messy(split=None):
     table = pd.concat(
         [
             make(at).fixes(interval, 50, name=name)
-            for at, name in enumerate(["007", "1"])
+            for at, name in enumerate(["007", "10"])
         ],
         ignore_index=True,
     )
     table = with_wild_fixes(table, 3e6, 0, 0.01)[0].round({"lon": 6, "lat": 6})
     table = table.assign(
-        sex=table.id.map({"007": "f", "1": "m"}), alt_m=table.index % 50
+        sex=table.id.map({"007": "f", "10": "m"}), alt_m=table.index % 50
     )
     table.loc[5, "lat"], table.loc[9, "time"] = np.nan, pd.NaT
     return pd.concat([table, table[20:21]]).sample(frac=1, random_state=0)
@@ -88,7 +88,7 @@ def test_every_row_is_there_with_its_cause(tmp_path):
     table = messy().sort_index(kind="stable").reset_index(drop=True)
     table.to_csv(tmp_path / "raw.csv", index=False)
     fixes = geodepth.read_fixes(tmp_path / "raw.csv")
-    assert list(fixes) == ["id", "gd_row", "time", "part", "dropped", "sex", "alt_m", "geometry"]
+    assert " ".join(fixes) == "id gd_row time part dropped sex alt_m geometry"
     causes = fixes.dropped.dropna()
     assert causes[[5, 9]].tolist() == [
         "rows without a position",
@@ -105,7 +105,7 @@ def test_every_row_is_there_with_its_cause(tmp_path):
 def test_edits_are_followed(tmp_path):
     messy().to_csv(tmp_path / "raw.csv", index=False)
     fixes = geodepth.read_fixes(tmp_path / "raw.csv", split="migrations", despike=True)
-    fixes = fixes[fixes.id == "1"].sort_values("time")
+    fixes = fixes[fixes.id == "10"].sort_values("time")
     restored = fixes.index[fixes.dropped == "wild fixes"][0]
     fixes.loc[restored, ["part", "dropped"]] = 7, None
     fixes.loc[fixes.part == 2, "part"] = None
@@ -156,13 +156,13 @@ def test_tracks_that_only_their_files_tell_apart(tmp_path):
 
 def test_the_users_own_dates():
     fixes = pd.concat(
-        migrant(0, 1e5).fixes(HOUR, 0, missing=0, name=n) for n in ("007", "1", "x")
+        migrant(0, 1e5).fixes(HOUR, 0, missing=0, name=n) for n in ("007", "10", "x")
     )
     found = join(fixes, split=DATES)
     assert found[["id", "part", "season"]].to_numpy().tolist() == [
         ["007", 1, "out"],
         ["007", 2, "back"],
-        ["1", 1, "out"],
+        ["10", 1, "out"],
     ]
     assert found.n_fixes[0] == 61 * 24  # a bare date stands for its whole day
     assert (found.end[2], found.complete.all()) == (fixes.time.max(), True)
@@ -174,7 +174,7 @@ def test_the_users_own_dates():
     found = join(fixes, split=for_all)
     assert (found.n_fixes.tolist(), set(found.cut_short)) == ([3] * 3, {"start"})
     with pytest.warns(GeoDepthWarning, match="names '7', but the tracks are '007'"):
-        join(fixes, split=DATES.assign(id=["7", "7", "1"]))
+        join(fixes, split=DATES.assign(id=["7", "7", "10"]))
 
 
 @pytest.mark.parametrize(

@@ -160,3 +160,14 @@ def test_tracks_that_lose_many_are_named():
     words = rf"took many fixes from 1 \({is_wild.sum()} of {len(bad)}\)\. "
     with pytest.warns(GeoDepthWarning, match=words):
         join(pd.concat([*good, bad]), despike=True)
+
+
+@pytest.mark.parametrize("corners", [8, 12, 20])
+def test_a_flight_that_never_goes_straight_stays(corners):
+    way = Itinerary(0)
+    for _ in range(2):
+        way.stay(20 * HOUR)
+        for corner in range(1, corners + 1):
+            way.move(3e4 * (np.exp(2j * np.pi * corner / corners) - 1), HOUR)
+    way.stay(20 * HOUR)
+    assert not dropped(way.fixes(HOUR, 0, missing=0)).any()

@@ -365,6 +365,7 @@ def test_a_loop_between_three_ranges():
 
 def test_a_radius_finds_short_migrations_beside_a_dispersal():
     way = migrant(0, 3e4)
+    way.stay(60 * DAY)
     way.journey((1e6, 10 * DAY))
     way.stay(60 * DAY)
     fixes = way.fixes(6 * HOUR, 200)
