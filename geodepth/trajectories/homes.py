@@ -18,7 +18,7 @@ _SILENCE = 2.5  # usual intervals: two fixes in a row are missing
 _NEAR_OF_EXTENT, _NEAR = 0.01, (50.0, 5000.0)  # a stay's radius; its limits in metres
 _VISIT = 5  # such radii; rests with no longer way between them are one visit
 _OUTSIDE = DAY, DAY / 4  # rests before and after a record; tags are fitted at home
-_MOST_CANDIDATES, _MOST_RESTS = 30, 500  # of one animal, and of one animal or all
+_MOST_CANDIDATES, _MOST_RESTS = 16, 200  # of one animal, and of one animal or all
 _MEDIAN_ROUNDS = 30
 
 
@@ -142,6 +142,7 @@ def _best_rest(own: Rests, everyone: Rests) -> list[float]:
 def _median(rests: Rests, place: np.ndarray, slack: float) -> np.ndarray:
     """The geometric median of the rests near a place, by Weiszfeld's iteration."""
     rests = rests.take(lengths(rests.offsets_to(place)) <= rests.slack + slack)
+    rests = rests.some(_MOST_RESTS)
     for _ in range(_MEDIAN_ROUNDS):
         offsets = rests.offsets_to(place)
         pulls = rests.weight / (lengths(offsets) + rests.slack / _MEDIAN_ROUNDS)

@@ -46,7 +46,9 @@ def find_trips(
         runs.lacks_start & (away[firsts] > waking_radii[track]),
         runs.lacks_end & (away[lasts] > waking_radii[track]),
     )
-    reach = trips.largest(away) if radius else trips.largest(surely_away) / _LEAST_REACH
+    reach = trips.largest(away)
+    if not radius:
+        reach = np.minimum(reach / _LEAST_REACH, trips.largest(surely_away))
     return trips.take(reach > radii[track]), radii
 
 
