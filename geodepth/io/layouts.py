@@ -9,10 +9,11 @@ from geopandas import GeoDataFrame
 
 from geodepth.errors import InputError, Option
 from geodepth.io.assembly import index_as_columns, staged, tracks_of
-from geodepth.io.columns.heights import likeliest
+from geodepth.io.columns.heights import UNITS, likeliest
 from geodepth.io.columns.names import (
     NoSuchColumnError,
     by_plain_name,
+    find_named,
     is_id_name,
     plain,
 )
@@ -90,7 +91,12 @@ def _likely_roles(table: pd.DataFrame, settings: Settings) -> tuple[str, ...]:
         used += position.columns
     if settings.time is None and (proposals := propose_times(table, time_kinds(table))):
         used += proposals[0].columns
-    heights = [str(likeliest(table))] if settings.z == "auto" else []
+    heights = []  # by their whole name, which may hold their unit
+    if settings.z is not None:
+        name = (
+            likeliest(table) if settings.z == "auto" else find_named(table, settings.z)
+        )
+        heights = [f"{name} {table.attrs.get(UNITS, {}).get(name, '')}"]
     ids = sorted(plain(name) for name in table if is_id_name(name))
     return *map(plain, used), *heights, *ids
 

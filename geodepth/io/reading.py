@@ -18,11 +18,12 @@ from geodepth.errors import InputError, InputTypeError
 from geodepth.io.assembly import staged, tracks_of
 from geodepth.io.columns.movebank import REFERENCE_FILE, is_reference_table
 from geodepth.io.fix_table import stacked_fixes, table_of
+from geodepth.io.formats.json_files import join_traces
 from geodepth.io.formats.opening import Source, open_path
 from geodepth.io.in_memory import table_in
 from geodepth.io.layouts import parts_of, stacked, title
 from geodepth.io.options import Settings
-from geodepth.io.side_tables import Part, without_side_tables
+from geodepth.io.side_tables import Part, without_our_own, without_side_tables
 from geodepth.io.warning_filters import without_library_warnings
 from geodepth.runtime.progress import Progress
 from geodepth.trajectories.fixes import SEGMENT
@@ -257,7 +258,10 @@ def read_with(path: Any, settings: Settings, shown: bool | None) -> Reading:
             _open_all(paths, settings, progress), paths, settings
         )
         progress.rename("is making tracks")
-        parts = without_side_tables(parts_of(sources, settings), settings.report)
+        parts = without_side_tables(
+            parts_of(without_our_own(sources, settings.report), settings),
+            settings.report,
+        )
         for part in parts:
             part.report.chosen["files"] = len(part.names)
             part.report.chosen["file"] = Path(part.names[0]).name
@@ -329,6 +333,7 @@ def _open_all(
         for source in open_path(path, str(path), settings):
             found.append((path, source))
             progress.rename(f"is reading file {len(found) + 1:,}")
+    join_traces([source.table for _, source in found])
     names = Counter(source.name for _, source in found)
     sources = [
         source._replace(name=(path / source.name).as_posix())

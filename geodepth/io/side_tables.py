@@ -1,7 +1,7 @@
 """Drop the tables of a folder or archive that are not its tracks.
 
-A download often also holds a list of places, such as nests or airports, or the same
-fixes in a second file. A file that the user named is never dropped.
+A download often also holds a list of places, such as nests or airports, the same fixes
+in a second file, or our own results. A file that the user named is never dropped.
 """
 
 from typing import NamedTuple
@@ -14,6 +14,8 @@ from geopandas import GeoDataFrame
 from geodepth.io.columns.diagnostics import is_scatter
 from geodepth.io.columns.names import DEVICE, id_rank, is_id_name, plain
 from geodepth.io.fix_table import Stage
+from geodepth.io.formats.opening import Source
+from geodepth.io.whole_lines import is_our_result
 from geodepth.trajectories.records import ground_points, lonlat_of
 from geodepth.trajectories.report import Report
 
@@ -37,6 +39,20 @@ class Part(NamedTuple):
     @property
     def are_fixes(self) -> bool:
         return bool(self.report.chosen["rows_are"] != "lines")
+
+
+def without_our_own(sources: list[Source], report: Report) -> list[Source]:
+    """Results that were written into the folder of the files that they are of."""
+    ours = [
+        source.name
+        for source in sources
+        if not source.is_asked_for and is_our_result(source.table)
+    ]
+    if len(ours) == len(sources):  # then they are what is wanted, but for the extras
+        ours = [s.name for s in sources if {"n_tracks", "spread"} <= set(s.table)]
+    rest = [source for source in sources if source.name not in ours]
+    report.skipped |= dict.fromkeys(ours if rest else (), "It is a result of geodepth.")
+    return rest or sources
 
 
 def without_side_tables(parts: list[Part], report: Report) -> list[Part]:

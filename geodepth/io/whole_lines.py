@@ -10,14 +10,21 @@ from geopandas.array import from_shapely
 
 from geodepth.io.columns.cells import id_codes, is_text, ordinary_text
 from geodepth.io.columns.heights import lines_with_heights
-from geodepth.io.columns.names import named
+from geodepth.io.columns.names import NO_TIME, named, time_rank
 from geodepth.io.columns.positions import are_degrees_sound
 from geodepth.io.columns.track_columns import constant_columns, track_codes
 from geodepth.io.options import NOT_TRACKS, NoTracksError, Settings
 from geodepth.trajectories.records import along_ground, ground_points, lengths
+from geodepth.trajectories.report import FIX_ROW
 
 ROW_LABEL = "gd_index"  # where `write_tracks` keeps an index that has no name
 HAS_FIXES = "has_fixes"  # marks lines whose format could give their fixes instead
+_SCORES = [("depth_rank", "depth"), ("is_outlier", "outlying")]
+_OTHER_RESULTS = [
+    ("n_tracks", "spread"),
+    ("predicted", "confidence"),
+    ("n_fixes", "geometry"),
+]
 _FLAGS = ("is_median", "is_typical", "is_outlier")
 
 
@@ -36,8 +43,22 @@ def holds_tracks(table: pd.DataFrame) -> bool:
 
 
 def _is_scored(table: pd.DataFrame) -> bool:
+    """By two of our columns, since fixes may have an `is_outlier` of their own."""
+    is_a_place = not any(time_rank(name)[0] < NO_TIME for name in table)
+    return _has_any_pair(table, _SCORES + [("depth", "depth_err")] * is_a_place)
+
+
+def is_our_result(table: pd.DataFrame) -> bool:
+    return FIX_ROW in table or _has_any_pair(table, _SCORES + _OTHER_RESULTS)
+
+
+def _has_any_pair(table: pd.DataFrame, pairs: list[tuple[str, str]]) -> bool:
+    """Under whatever prefix."""
+    names = set(map(str, table))
     return any(
-        str(name).endswith(("depth_err", "depth_rank", "is_outlier")) for name in table
+        name.endswith(one) and name.removesuffix(one) + other in names
+        for one, other in pairs
+        for name in names
     )
 
 

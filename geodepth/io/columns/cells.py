@@ -17,6 +17,7 @@ NO_VALUE = frozenset(
 _TEXT = pd.StringDtype("pyarrow")
 _SPACES = "[\\s\u00a0\u1680\u2000-\u200b\u202f\u205f\u3000\ufeff]+"
 _NUMBER = r"\d+(?:\.\d*)?"
+_SPACED_NUMBER = r"-?\d{1,3}" + "([ \u00a0\u202f][0-9]{3})*([.,][0-9]+)?"  # 1 250,5
 _ANGLE = re.compile(
     rf"([NSEW+-]?)\s*({_NUMBER})\s*[°º:D]?\s*(?:({_NUMBER})\s*['′’:]?\s*)?"
     rf"(?:({_NUMBER})\s*(?:[\"″”]|'')?\s*)?([NSEW]?)"
@@ -94,6 +95,8 @@ def id_codes(values: pd.Series) -> tuple[np.ndarray, pd.Index]:
     is_nested = isinstance(values.dtype, pd.ArrowDtype) and values.dtype.kind == "O"
     codes, spellings = pd.factorize(ordinary(values) if is_nested else values)
     text = as_text(pd.Series(spellings)).str.replace(_SPACES, " ", regex=True)
+    if text.str.contains(r"[^\x00-\x7f]").any():  # ë may be one character, or two
+        text = text.str.normalize("NFC")
     same, ids = pd.factorize(as_text(text))
     return np.append(same, -1)[codes], ids
 
@@ -172,6 +175,8 @@ def natural_type(values: pd.Series) -> pd.Series:
     if known.dropna().str.lower().isin(["true", "false"]).all():
         flags = known.str.lower() == "true"
         return flags.astype("boolean" if known.hasnans else bool)
+    if known.dropna().str.fullmatch(_SPACED_NUMBER).all():
+        known = known.str.replace(_SPACES, "", regex=True)
     numbers = plain_numbers(known.str.replace(r"^(-?\d+),(\d+)$", r"\1.\2", regex=True))
     # No program spells a number as 007 or 1E5, and "1,234" could be either of two.
     is_code = known.str.contains(r"^(?:\+|0\d|-?\d{16,}$|\d+[eE]\d+$)").any()

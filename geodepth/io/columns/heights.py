@@ -13,7 +13,7 @@ from geodepth.curves import distances_along
 from geodepth.errors import Option, listing
 from geodepth.frames.projection.crs import metres_in_z
 from geodepth.io.columns.cells import known_text, parse_numbers
-from geodepth.io.columns.names import find_named, named, words
+from geodepth.io.columns.names import find_named, named, plain, words
 from geodepth.io.options import Z_UNITS, Settings
 from geodepth.trajectories.heights import mended
 from geodepth.trajectories.report import FEW
@@ -25,11 +25,13 @@ _NAMES = (
     "(gps|gnss|geo|geom|geometric)?(altitude|alt)(itude)?(a?msl|asl|geom|gps)?",
     "(baro|barometric|pressure)(altitude|alt)|(altitude|alt)(baro|barometric)",
     "(gps)?height(above)?(msl|meansealevel|sealevel|ellipsoid|amsl|asl|raw)?|hae",
-    "(gps)?(elevation|elev|ele)|z|flightlevel|fl",
+    "(gps)?(elevation|elev|ele)|z|.*flightlevel|fl",
     "(altitude|alt|height)(agl|aboveground(level)?)",
 )
 # Movebank's fields, and GPX's.
-_ALWAYS_METRES = "heightabove(msl|meansealevel|ellipsoid)|heightraw|ele"
+_ALWAYS_METRES = "heightabove(msl|meansealevel|ellipsoid)|ele"
+# Its JSON and its CSV, in which 0 stands for "on the ground".
+_FLIGHTRADAR = {"altitudefeet", "speedkts"}, {"position", "callsign", "direction"}
 _FILL_VALUES = (-999, -9999, -99_999, -32_768, -32_767, 32_767, 65_535, 99_999, 999_999)
 _BEYOND_ANY_HEIGHT = 1e15  # NetCDF's fill value is about 1e37
 
@@ -45,12 +47,21 @@ def raw_heights(
     asked = len(settings.report.questions)
     if column is not None:
         z, unit = _numbers(table[column], settings), _unit_of(column, table)
+        if any(own <= set(map(plain, table)) for own in _FLIGHTRADAR):
+            z = np.where(z == 0, np.nan, z)
     elif own_z is not None and np.isfinite(own_z).any():
         is_told = settings.has_z_in_metres or len(getattr(crs, "axis_info", ())) > 2
         z, unit = own_z, metres_in_z(crs) if is_told else None
     else:
         z, unit = np.full(len(table), np.nan), 1.0
     unit = unit if settings.z_unit is None else Z_UNITS[settings.z_unit]
+    if unit is None and plain(column) == "heightraw":
+        unit = 1.0
+        settings.report.remark(
+            f"Took {column!r} as metres, though Movebank gives it no unit; ",
+            Option("z_unit"),
+            " says otherwise.",
+        )
     if not np.isfinite(z).any() and len(settings.report.questions) == asked:
         settings.report.ask(
             "Found no heights. Name their column with ",
@@ -96,7 +107,7 @@ def _unit_of(name: Any, table: pd.DataFrame) -> float | None:
     own = words(name) + words(table.attrs.get(UNITS, {}).get(name, ""))
     if {"10", "100", "1000", "hundreds", "thousands"} & set(own):
         return None
-    if told := [Z_UNITS[word] for word in ("".join(own), *own) if word in Z_UNITS]:
+    if told := [Z_UNITS[word] for word in ("".join(own[-2:]), *own) if word in Z_UNITS]:
         return told[-1]
     return 1.0 if re.fullmatch(_ALWAYS_METRES, "".join(own)) else None
 
@@ -121,11 +132,14 @@ def lines_with_heights(table: GeoDataFrame, settings: Settings) -> GeoDataFrame:
     """Whole lines have their heights in their Z, and in no column."""
     shapes = np.array(table.geometry.array)
     xyz, row = shapely.get_coordinates(shapes, include_z=True, return_index=True)
-    if str(settings.z).lower() not in _OWN_Z or not np.isfinite(xyz[:, 2]).any():
+    if not np.isfinite(xyz[:, 2]).any():
+        settings.report.ask("These lines have no heights. Leave out ", Option("z"), ".")
+        return table
+    if str(settings.z).lower() not in _OWN_Z:
         settings.report.ask(
             "These are whole lines, whose heights can only be their own Z. Give ",
             Option("z", "auto"),
-            " if they have one, or read the fixes.",
+            ", or read the fixes.",
         )
         return table
     z, _ = raw_heights(pd.DataFrame(), xyz[:, 2], table.crs, settings)

@@ -26,10 +26,13 @@ _PLANAR = ("easting", "east", "x", "e", "x1"), ("northing", "north", "y", "n", "
 _USUAL_AFFIXES = ("", "location", "decimal", "gps", "utm", "coords", "coord", "point")
 _SHAPE_NAMES = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
 _PAIR_NAMES = ("position", "latlon", "latlng")  # "latitude,longitude" in one cell
+_SAME_PLACE = 1e-4  # degrees: one position, written twice and rounded apart
 FRACTIONS = "(min(ute)?|sec(ond)?)s?"  # of a degree, in columns of their own
 SEGMENT_ENDS = (("begin", "end"), ("start", "end"), ("from", "to"))
+HEX_WKB = r"(\\x)?0[01][0-9A-Fa-f]{40,}"
 _SHAPE = re.compile(
-    r"(?i)\s*((SRID=\d+;)?(MULTI)?(POINT|LINESTRING)[ ZM]*\(|[\[(]\s*[\[(]\s*-?\d)"
+    rf"(?i)\s*({HEX_WKB}$|"
+    r"(SRID=\d+;)?(MULTI)?(POINT|LINESTRING)[ ZM]*\(|[\[(]\s*[\[(]\s*-?\d)"
 )
 
 Pair = tuple[Any, Any]
@@ -94,7 +97,7 @@ def names_position(names: list[Any], settings: Settings) -> bool:
 
 
 def is_shape(cells: pd.Series) -> bool:
-    """Whether the cells are WKT, or lists of coordinates."""
+    """Whether the cells are WKT, WKB in hexadecimal, or lists of coordinates."""
 
     def is_one(cell: Any) -> bool:
         if isinstance(cell, list | tuple | np.ndarray):
@@ -192,16 +195,19 @@ def _likeliest(kind: str, pairs: dict[str, Pair], table: pd.DataFrame) -> Positi
     usual = [pairs[affix] for affix in _USUAL_AFFIXES if affix in pairs]
     if usual or len(pairs) == 1:
         return Position(kind, (usual or [*pairs.values()])[0])
-    for begin, end in SEGMENT_ENDS:
-        if begin in pairs and end in pairs:
-            return Position(kind, pairs[begin] + pairs[end])
+    for ends in SEGMENT_ENDS:
+        if set(ends) <= set(pairs):
+            return Position(kind, pairs[ends[0]] + pairs[ends[1]])
 
     places = {pair: _numbers(table, pair) @ (1, 1j) for pair in pairs.values()}
+    [first, *others] = places.values()
+    if all(np.allclose(first, own, 0, _SAME_PLACE, equal_nan=True) for own in others):
+        return Position(kind, next(iter(places)))
     # Rows that are each a journey have two ends too, though they do not chain.
     are_journeys = any(id_rank(n)[0] == JOURNEY and table[n].is_unique for n in table)
-    for first, last in permutations(places, 2):
-        if are_journeys or _chain(places[first], places[last]):
-            return Position(kind, first + last)
+    for begin, end in permutations(places, 2):
+        if are_journeys or _chain(places[begin], places[end]):
+            return Position(kind, begin + end)
 
     strides = {pair: np.nanmedian(abs(np.diff(places[pair]))) for pair in places}
     best, second = sorted(places, key=strides.__getitem__)[:2]

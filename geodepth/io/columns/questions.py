@@ -1,13 +1,12 @@
 """All that there is to ask about a table whose positions were not found."""
 
-import itertools
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geodepth.errors import Option, listing
-from geodepth.io.columns.cells import parse_coordinates, spread_rows
+from geodepth.io.columns.cells import as_text, parse_coordinates, spread_rows
 from geodepth.io.columns.time_columns import propose_times, time_kinds
 from geodepth.io.columns.times import parse_times
 from geodepth.io.options import OTHER_FORMATS, NoTracksError, Settings
@@ -86,10 +85,17 @@ def _likeliest_pair(table: pd.DataFrame, names: list[Any]) -> tuple[list[Any], b
         for n, own in numbers.items()
         if own.size and 1e4 < abs(own).min() < 1e8 and np.ptp(own)
     ]
+
+    def decimals(name: Any) -> float:
+        return float(
+            as_text(some[name]).str.extract(r"[.,](\d+)")[0].str.len().median()
+        )
+
     for found in (degrees, metres):
-        for pair in itertools.pairwise(found):
-            if np.diff(table.columns.get_indexer(list(pair)))[0] == 1:
-                return list(pair), found is degrees
+        places = table.columns.get_indexer(found)
+        pairs = [found[at : at + 2] for at in np.flatnonzero(np.diff(places) == 1)]
+        if pairs:  # positions are written with more decimals than speeds or distances
+            return max(pairs, key=lambda two: min(map(decimals, two))), found is degrees
     return [], True
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ from geodepth.io.options import OTHER_FORMATS, NoTracksError, Settings
 from geodepth.trajectories.report import FEW
 
 _DELIMITERS = "\t;|, "  # commas and spaces last, as they also stand within cells
+_BARE_TIME = re.compile(rb"(?<![^ \n])(\d{4}-\d\d-\d\d) (\d\d:\d\d)")
 # Judgements: the lines that rank the delimiters, and a handicap for the space.
 _SAMPLE_LINES, _SPACE_WEIGHT = 20, 0.5
 # Round figures, all of them.
@@ -47,6 +49,7 @@ def read_text(path: Path, settings: Settings) -> pd.DataFrame:
         data = data.replace(b"\r", b"\n")
     if is_hurdat(data):
         return read_hurdat(data.decode())
+    data = _with_times_joined(data)
     lines = data[:_HEAD_BYTES].splitlines(keepends=True)[:LOOK_ROWS]
     delimiter, header, rows = _find_header(lines, settings)
     head, start = header.head(rows), sum(map(len, lines[: header.first_row]))
@@ -56,6 +59,20 @@ def read_text(path: Path, settings: Settings) -> pd.DataFrame:
         raise no_position_error(head, settings)
     table = _read_body(data, start, delimiter, head, settings)
     return with_geometry(tidy(table, settings), settings)
+
+
+def _with_times_joined(data: bytes) -> bytes:
+    """R's `write.table` parts cells by spaces, and does not quote that in a time."""
+    header, row, *_ = [*data[:_HEAD_BYTES].split(b"\n", 2), b""]
+    if not re.fullmatch(rb'("[^"]*" )+"[^"]*"\r?', header):
+        return data
+    names, cells = (
+        split_line(line.decode(errors="ignore").strip(), " ")
+        for line in (header, _BARE_TIME.sub(rb"\1T\2", row))
+    )
+    has_row_names = row.startswith(b'"1" ') and len(cells) > len(names)
+    fits = len(cells) == len(names) + has_row_names
+    return _BARE_TIME.sub(rb"\1T\2", data) if fits else data
 
 
 def _find_header(lines: list[bytes], settings: Settings) -> tuple[str, Header, Rows]:

@@ -28,6 +28,8 @@ _SAMPLE_CELLS = 20  # of a column, to tell whether it holds shapes; a judgement
 # In a trace, a fix is a list: seconds since the file's time, latitude, longitude, ...
 _ALTITUDE, _FLAGS, _DETAILS = 3, 6, 8
 _NEW_LEG = 2  # a bit of the flags
+_GOES_ON = "goes_on"  # marks a trace whose first fix starts no leg
+_LANDED = pd.Timedelta("30min")  # a longer silence between files may hide a landing
 
 _Record = dict[str, Any]
 
@@ -89,7 +91,23 @@ def _read_trace(document: dict[str, Any]) -> pd.DataFrame:
         "lat": fixes[1],
         "altitude_ft": pd.to_numeric(fixes[_ALTITUDE], errors="coerce"),  # or "ground"
     }
-    return pd.DataFrame(columns)
+    table = pd.DataFrame(columns)
+    is_flagged = fixes[_FLAGS].head(1).fillna(0).to_numpy(int) & _NEW_LEG
+    table.attrs[_GOES_ON] = not is_flagged.any()
+    return table
+
+
+def join_traces(tables: list[pd.DataFrame]) -> None:
+    """readsb starts a file at midnight, in the middle of whatever leg."""
+    traces = [table for table in tables if _GOES_ON in table.attrs and len(table)]
+    latest: dict[str, pd.Series] = {}
+    for table in sorted(traces, key=lambda table: table["time"].iloc[0]):
+        first, goes_on = table.iloc[0], table.attrs.pop(_GOES_ON)
+        before = latest.get(first["icao24"])
+        if goes_on and before is not None and first["time"] - before["time"] < _LANDED:
+            is_own = table["flight_id"] == first["flight_id"]
+            table.loc[is_own, "flight_id"] = before["flight_id"]
+        latest[first["icao24"]] = table.iloc[-1]
 
 
 def _record_lists(node: Any, around: _Record) -> Iterator[tuple[pd.DataFrame, _Record]]:

@@ -36,6 +36,8 @@ _BUILT_IN = (
     "end",
     "snippet",
 )
+# KML 2.3's own Track, which it skips, and a blank position, which it puts at 0, 0.
+_BEYOND_GDAL = re.compile(rb"<(kml:)?Track[\s>]|coord\s*/>|<(\w+:)?coord>\s*<")
 BALLOON = '<table class="geodepth">'  # marks the files that we wrote
 # Judgements, which allow for a few odd placemarks in a folder.
 _TIMED_SHARE = 0.9  # of its points have a time, if they are fixes
@@ -49,7 +51,10 @@ def read_kml(path: Path, settings: Settings) -> pd.DataFrame:
         fields = re.findall(rb"""<(?:\w+:)?(?:Simple)?Data\s+name=["']([^"']*)""", data)
         check_size(data.count(b"Placemark>") // 2, len(set(fields)), len(fields))
     has_tracks = any(re.search(rb"<(\w+:)?Track[\s>]", data) for data in documents)
-    if has_tracks and settings.wants_fixes:
+    if settings.z is not None:
+        _mention_altitude_modes(b"".join(documents), settings)
+    is_beyond_gdal = has_tracks and any(map(_BEYOND_GDAL.search, documents))
+    if has_tracks and (settings.wants_fixes or is_beyond_gdal):
         return _fixes_of_tracks(documents, settings)
     require_driver("LIBKML")  # the older KML driver would drop the columns
     # Layers here are just folders, so all are read.
@@ -89,6 +94,20 @@ def _documents(path: Path) -> list[bytes]:
         return [
             archive.read(n) for n in archive.namelist() if n.lower().endswith(".kml")
         ]
+
+
+def _mention_altitude_modes(data: bytes, settings: Settings) -> None:
+    """A shape that names no mode lies on the ground."""
+    modes = re.findall(rb"altitudeMode>\s*(\w+)", data)
+    lines = len(re.findall(rb"<(?:\w+:)?(?:LineString|Track)[\s>]", data))
+    is_mixed = len(set(modes)) > 1 or (
+        0 < len(modes) < lines and b"MultiTrack" not in data
+    )
+    if (is_mixed or b"relativeToGround" in modes) and b"geodepth" not in data:
+        settings.report.remark(
+            "Some heights are above the ground or on it, not above the sea "
+            "(altitudeMode). None was converted."
+        )
 
 
 def _with_segments_joined(

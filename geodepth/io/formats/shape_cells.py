@@ -2,6 +2,7 @@
 
 import json
 import re
+from typing import Any
 
 import geopandas
 import numpy as np
@@ -13,13 +14,14 @@ from geodepth.errors import InputError, Option, listing
 from geodepth.frames.projection.crs import parse_crs
 from geodepth.io.columns.cells import as_text, natural_type
 from geodepth.io.columns.names import find_named
-from geodepth.io.columns.position_choice import find_position
+from geodepth.io.columns.position_choice import HEX_WKB, find_position
 from geodepth.io.columns.positions import crs_of_bare_numbers
 from geodepth.io.columns.questions import no_position_error
 from geodepth.io.formats.formula_guards import without_formula_guards
 from geodepth.io.formats.limits import MOST_NESTING
 from geodepth.io.options import Settings
 
+_MOST_HEX_COLLECTIONS = 10 * MOST_NESTING  # some matches are digits of coordinates
 _SRID_LETTERS = 20  # ample for "SRID=4326;", and spares a search of long WKT
 
 
@@ -51,13 +53,11 @@ def _parse_shapes(cells: pd.Series) -> tuple[pd.Series, CRS | None]:
     if _are_lists(cells):
         return _from_lists(cells), None
     text = as_text(cells)
+    if text.dropna().head(1).str.fullmatch(HEX_WKB).any():
+        return _from_hex(text)
     if (text.str.upper().str.count("COLLECTION") > MOST_NESTING).any():
         raise InputError(f"A geometry nests more than {MOST_NESTING} collections.")
     codes = text.str[:_SRID_LETTERS].str.extract(r"^SRID=(\d+);")[0].dropna().unique()
-    if len(codes) > 1:
-        raise InputError(
-            f"The rows have several SRIDs: {listing(codes)}. Make them alike."
-        )
     bare = text.str.replace(r"^SRID=\d+;", "", regex=True)
     shapes = shapely.from_wkt(
         bare.to_numpy(dtype=object, na_value=None), on_invalid="ignore"
@@ -71,7 +71,30 @@ def _parse_shapes(cells: pd.Series) -> tuple[pd.Series, CRS | None]:
             Option("y"),
             ".",
         )
-    return shapes, parse_crs(int(codes[0]), Option("crs")) if len(codes) else None
+    return shapes, _crs_of(codes)
+
+
+def _from_hex(text: pd.Series) -> tuple[np.ndarray, CRS | None]:
+    """As PostGIS writes it, with the SRID inside."""
+    if (text.str.count("010[4-7]0000|000000000[4-7]") > _MOST_HEX_COLLECTIONS).any():
+        raise InputError("A geometry nests too many collections.")
+    cells = text.str.removeprefix("\\x").to_numpy(dtype=object, na_value=None)
+    shapes = shapely.from_wkb(cells, on_invalid="ignore")
+    if (broken := shapely.is_missing(shapes) & text.notna()).any():
+        raise InputError(
+            f"Column {text.name!r} holds {text[broken].iloc[0][:40]!r}, which is not "
+            "whole WKB. Mend or blank it."
+        )
+    codes = set(shapely.get_srid(shapes).tolist()) - {0, -1}
+    return shapes, _crs_of(list(map(str, codes)))
+
+
+def _crs_of(codes: Any) -> CRS | None:
+    if len(codes) > 1:
+        raise InputError(
+            f"The rows have several SRIDs: {listing(codes)}. Make them alike."
+        )
+    return parse_crs(int(codes[0]), Option("crs")) if len(codes) else None
 
 
 def _are_lists(cells: pd.Series) -> bool:
