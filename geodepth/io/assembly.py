@@ -17,7 +17,7 @@ from geodepth.io.columns.track_columns import (
     renamed_around,
     seen_to_vary,
 )
-from geodepth.io.fix_table import Layout, Stage, layout_of, parts_as_marked
+from geodepth.io.fix_table import Layout, Stage, layout_of, parts_as_marked, with_dropped
 from geodepth.io.options import Settings
 from geodepth.io.own_journeys import own_journeys
 from geodepth.trajectories.cleaning import cleaned
@@ -44,6 +44,7 @@ def staged(
     heeds_parts: bool = True,
 ) -> Stage:
     """A table of fixes keeps its `dropped`, and unless it is split anew its `part`."""
+    table = with_dropped(table)
     cuts, report, layout = settings.cuts, settings.report, layout_of(table)
     if layout and layout.id is not None:
         table, files, file_names = _as_first_read(table, files, file_names)

@@ -37,7 +37,8 @@ from geodepth.trajectories.records import Journeys
 from geodepth.trajectories.report import FIX_ROW
 from geodepth.trajectories.segmentation import Parts
 
-_NO_IDS = re.compile(r"|gd_index|fid|index|Unnamed: \d+")  # programs put these first
+_NO_IDS = re.compile(r"_*|gd_index|fid|index|Unnamed: \d+")  # programs put these first
+_SOME_ROWS = 1000
 
 
 class Stage(NamedTuple):
@@ -71,7 +72,7 @@ def layout_of(table: pd.DataFrame) -> Layout | None:
                     if wanted != found:
                         break
                     ours[wanted] = name
-                ids = [name for name in names[:at] if not _NO_IDS.fullmatch(name)]
+                ids = [name for name in names[:at] if _may_be_id(table[name])]
                 return Layout(ours, ids, names[at + 1 : part])
     if not {"part", "dropped"} <= set(names):
         return None
@@ -80,6 +81,20 @@ def layout_of(table: pd.DataFrame) -> Layout | None:
     if not (are_causes and np.isfinite(parse_numbers(parts.dropna())).all()):
         return None
     return Layout({n: n for n in ("part", "dropped", "cut_short") if n in names})
+
+
+def _may_be_id(values: pd.Series) -> bool:
+    counts_rows = len(values) > 2 and values.head(_SOME_ROWS).is_unique and values.is_unique
+    return not (_NO_IDS.fullmatch(str(values.name)) or counts_rows)
+
+
+def with_dropped(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of ours may have lost that column, with the rows that it marked."""
+    bare = [str(name).rstrip("_") for name in table]
+    if FIX_ROW in table and "part" in table and "dropped" not in bare:
+        table = table.copy(deep=False)
+        table.insert(list(table).index("part") + 1, "dropped", None)
+    return table
 
 
 def parts_as_marked(

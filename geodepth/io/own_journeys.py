@@ -1,5 +1,6 @@
 """`split=table`: the journeys of a table that the user has, with `start` and `end`."""
 
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import pandas as pd
 from geodepth.errors import InputError, Option, listing
 from geodepth.io.columns.cells import id_codes, is_text, known_text, natural_type
 from geodepth.io.columns.names import by_plain_name, is_id_name, plain
+from geodepth.io.columns.time_cells import read_column
 from geodepth.io.columns.times import parse_times
 from geodepth.io.formats.opening import open_path
 from geodepth.io.options import Settings
@@ -24,6 +26,7 @@ from geodepth.trajectories.segmentation import Parts
 
 _SPLIT = Option("split")
 _MADE_ANEW = ("part", "complete", "cutshort", "nfixes", "geometry")
+_NO_ID = re.compile("^(start|end|season|$)")
 _BARE_DATE = r"[^:T]{6,11}"
 
 
@@ -66,7 +69,7 @@ def own_journeys(
     is_found = ends > firsts
     if keys and not is_found.all():
         rows = listing(row[~is_found] + 1)
-        settings.report.remark("No fix lies in rows ", rows, " of ", _SPLIT, ".")
+        settings.report.remark(_SPLIT, f" has rows in which no fix lies: {rows}.")
     row, firsts, lasts = row[is_found], firsts[is_found], ends[is_found] - 1
     leeway = LONG_GAP * records.usual_interval[owner[is_found]]
     late = np.nan_to_num(records.seconds[firsts] - start.latest[row], posinf=0)
@@ -115,9 +118,11 @@ def _limit(table: pd.DataFrame, name: str, settings: Settings) -> _Limit:
         trial = settings.for_trial()
         trial.dayfirst = settings.report.chosen.get("dayfirst", settings.dayfirst)
         times = parse_times(table[[column]], trial)
-        if trial.report.questions:
-            raise InputError("In ", _SPLIT, ": ", *trial.report.questions[0])
-        if times is not None and times.dtype.kind == "M":
+        if unsure := [q for q in trial.report.questions if Option("time") not in q]:
+            raise InputError("In ", _SPLIT, ": ", *unsure[0])
+        if times is None:  # to name the very cell
+            times = read_column(table[column], trial)
+        if times.dtype.kind == "M":
             seconds = np.asarray(seconds_of(times))
     if len(bad := text[text.notna().to_numpy() & np.isnan(seconds)]):
         raise InputError(
@@ -150,7 +155,7 @@ def _owners(
                 break
     if not keys and "id" in theirs and len(names) > 1:
         keys, own = [theirs["id"]], [names]
-    if not keys and len(names) > 1 and (others := list(filter(is_id_name, table))):
+    if not keys and len(names) > 1 and (others := [n for n in table if not _NO_ID.search(plain(n))]):
         settings.report.remark(
             f"No track is named in {listing(others)}, so the dates of ",
             _SPLIT,

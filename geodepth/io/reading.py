@@ -316,8 +316,8 @@ def _paths(path: Any) -> list[Path]:
         isinstance(p, str | os.PathLike) for p in many
     ):
         raise InputTypeError(
-            "read_tracks takes a path or a list of paths. "
-            "For a table in memory, use tracks_from_points."
+            "read_tracks and read_fixes take a path or a list of paths. "
+            "For a table in memory, use tracks_from_points, or save it first."
         )
     if not many:
         raise InputError("The list of files is empty.")

@@ -169,4 +169,10 @@ def _gain(
         saved -= _excess(direct, times[last] - times[first], speed, limit[1])
         # A fast flight is no spike: only the detour counts.
         saved = min(saved, way - direct)
-    return float(saved - (sums[after - 1, _PRICE] - sums[before, _PRICE]))
+    price = sums[after - 1, _PRICE] - sums[before, _PRICE]
+    if is_inside and not are_stray:
+        # Good fixes must not go just to make time for a jump. With a jump at each end,
+        # a stretch is likely to be wrong however long it lasts.
+        is_cut_off = _is_jump(sums, before + 1) and _is_jump(sums, after)
+        price = price / math.sqrt(after - before - 1) if is_cut_off else math.inf
+    return float(saved - price)

@@ -240,8 +240,9 @@ def _report_none_left(cuts: Cuts, report: Report) -> None:
     names += ["radius", "min_stay"] * (cuts.split in BY_MOVEMENT)
     names = names or ["split"]
     options = [part for name in names for part in (" or ", Option(name))][1:]
+    cause = f": no {cuts.split} were found" if cuts.split in BY_MOVEMENT else ""
     report.remark(
-        "No track is left. If there should be some, try another ", *options, "."
+        f"No track is left{cause}. If there should be some, try another ", *options, "."
     )
 
 

@@ -271,3 +271,23 @@ def test_traffic():
     assert set(found.get_coordinates(include_z=True).z) == {304.8}
     named = types.SimpleNamespace(data=table.assign(flight_id="DLH1_001"))
     assert join(named).flight_id.tolist() == ["DLH1_001"]
+
+
+def test_what_pandas_users_do_to_the_table(tmp_path):
+    messy().to_csv(tmp_path / "raw.csv", index=False)
+    fixes = geodepth.read_fixes(tmp_path / "raw.csv", split="migrations", despike=True)
+    expected = join(fixes).n_fixes.tolist()
+    fixes.to_csv(tmp_path / "fixes.csv")
+    assert geodepth.read_tracks(tmp_path / "fixes.csv").n_fixes.tolist() == expected
+    for table in (
+        fixes[fixes.dropped.isna()].drop(columns="dropped"),
+        fixes.assign(dropped=fixes.dropped.notna()),
+        fixes.rename_axis("number").reset_index(),
+    ):
+        assert join(table).n_fixes.tolist() == expected
+
+
+def test_dates_whose_ids_match_no_track_are_not_shared_in_silence():
+    dates = pd.DataFrame({"bird": ["A"], "start": ["2024-01-01"], "end": [None]})
+    with pytest.warns(GeoDepthWarning, match="No track is named in 'bird'"):
+        join(pd.concat([line(), line(id="b")]), split=dates)

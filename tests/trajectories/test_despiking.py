@@ -171,3 +171,16 @@ def test_a_flight_that_never_goes_straight_stays(corners):
             way.move(3e4 * (np.exp(2j * np.pi * corner / corners) - 1), HOUR)
     way.stay(20 * HOUR)
     assert not dropped(way.fixes(HOUR, 0, missing=0)).any()
+
+
+@pytest.mark.parametrize("count", [40, 250])
+@pytest.mark.filterwarnings("ignore::geodepth.GeoDepthWarning")
+def test_an_aircraft_that_is_held_at_one_place(count):
+    way = Itinerary(0)
+    way.move(230 * 6000, 6000)
+    fixes = way.fixes(10, 0, missing=0)
+    is_spoofed = np.isin(fixes.index, range(200, 200 + count))
+    held = fixes.loc[200, ["lon", "lat"]].to_numpy(float) + (0, 0.3)
+    fixes.loc[is_spoofed, ["lon", "lat"]] = held + np.arange(count)[:, None] / 1e7
+    # Of two halves, either could be the true one.
+    assert dropped(fixes).tolist() == (is_spoofed & (count < 200)).tolist()

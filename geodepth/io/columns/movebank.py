@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geodepth.errors import listing
 from geodepth.io.columns.cells import as_text, known_text
 from geodepth.io.columns.names import by_plain_name
 from geodepth.io.columns.times import parse_times
@@ -69,6 +70,11 @@ def while_deployed(fixes: Fixes, settings: Settings) -> Fixes:
             rows = rows[~((times < dates[0][at]) | (times > dates[1][at]))]
         deployment[rows] = at
 
+    if not is_listed.all():
+        settings.report.remark(
+            f"Movebank's reference table lacks {listing(mine[~is_listed].iloc[:, 0].unique())}"
+            ", so all those fixes stay."
+        )
     joined = {
         theirs[name]: known_text(table[theirs[name]]).array.take(
             deployment, allow_fill=True

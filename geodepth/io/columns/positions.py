@@ -78,7 +78,8 @@ def locate(
         quiet = Report(
             keeps_fixes=settings.report.keeps_fixes, lost=settings.report.lost
         )
-        for cause in (causes := known_text(table[dropped])).dropna().unique():
+        causes = known_text(table[dropped])
+        for cause in causes[~causes.str.lower().isin(["false", "0"])].dropna().unique():
             is_so = (causes == cause).fillna(False).to_numpy(bool)[fixes.rows]
             fixes = fixes.without(is_so, cause, quiet)
     fixes = fixes.without(

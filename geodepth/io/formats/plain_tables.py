@@ -25,7 +25,7 @@ def read_plain_text(path: Path, settings: Settings) -> pd.DataFrame:
 
 def read_plain_sheet(path: Path, _: Settings) -> pd.DataFrame:
     check_extents(path)
-    return pd.read_excel(path, engine="calamine")
+    return pd.read_excel(path, engine="calamine", dtype=object)
 
 
 def read_plain_parquet(path: Path, _: Settings) -> pd.DataFrame:
