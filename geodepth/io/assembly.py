@@ -12,12 +12,19 @@ from geodepth.io.columns.heights import in_metres, without_blank_z
 from geodepth.io.columns.homes import given_homes
 from geodepth.io.columns.id_choice import FILE
 from geodepth.io.columns.identify import identify
+from geodepth.io.columns.namesakes import may_be_namesakes, with_namesakes_parted
 from geodepth.io.columns.track_columns import (
     constant_columns,
     renamed_around,
     seen_to_vary,
 )
-from geodepth.io.fix_table import Layout, Stage, layout_of, parts_as_marked, with_dropped
+from geodepth.io.fix_table import (
+    Layout,
+    Stage,
+    layout_of,
+    parts_as_marked,
+    with_dropped,
+)
 from geodepth.io.options import Settings
 from geodepth.io.own_journeys import own_journeys
 from geodepth.trajectories.cleaning import cleaned
@@ -55,7 +62,8 @@ def staged(
     fixes, ids, track = identify(
         table, files, settings, layout and layout.ours["dropped"]
     )
-    if not (cuts.split or cuts.max_gap or layout or report.keeps_fixes):
+    may_part = cuts.split or cuts.max_gap or layout or may_be_namesakes(ids, settings)
+    if not (may_part or report.keeps_fixes):
         # Sorting columns that will not be carried is costly.
         varying = seen_to_vary(_others(fixes, ids), track)
         fixes = fixes._replace(columns=fixes.columns.drop(columns=varying))
@@ -65,6 +73,8 @@ def staged(
     firsts = np.flatnonzero(np.r_[True, np.diff(track) != 0])
     names = [named[number] for number in track[firsts]]
     if not layout:
+        if may_be_namesakes(ids, settings):
+            settings.cuts = cuts = with_namesakes_parted(fixes, track, settings)
         check_tracks(fixes, track, bool(ids), named, settings)
     if fixes.z is not None:
         z = mended(fixes.z, track, seconds_of(fixes.times), cuts, report)

@@ -84,7 +84,9 @@ def layout_of(table: pd.DataFrame) -> Layout | None:
 
 
 def _may_be_id(values: pd.Series) -> bool:
-    counts_rows = len(values) > 2 and values.head(_SOME_ROWS).is_unique and values.is_unique
+    counts_rows = (
+        len(values) > 2 and values.head(_SOME_ROWS).is_unique and values.is_unique
+    )
     return not (_NO_IDS.fullmatch(str(values.name)) or counts_rows)
 
 

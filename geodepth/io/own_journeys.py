@@ -155,7 +155,11 @@ def _owners(
                 break
     if not keys and "id" in theirs and len(names) > 1:
         keys, own = [theirs["id"]], [names]
-    if not keys and len(names) > 1 and (others := [n for n in table if not _NO_ID.search(plain(n))]):
+    if (
+        not keys
+        and len(names) > 1
+        and (others := [n for n in table if not _NO_ID.search(plain(n))])
+    ):
         settings.report.remark(
             f"No track is named in {listing(others)}, so the dates of ",
             _SPLIT,

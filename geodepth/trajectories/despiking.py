@@ -25,7 +25,6 @@ _FARTHEST = 5e6  # metres that a silence may hide, however long it is
 _STILL, _BRIEF = 0.02, 30 * DAY  # the first is of a wide track's spread
 _STEADY = 0.35  # two steps whose velocities differ by less were really travelled
 _TOP_SHARE, _SPEED_MARGIN, _NOISE_MARGIN = 0.99, 1.5, 4.0
-_MOST_OF_TRACK = 1 / 3  # a longer stretch may as well be the true one
 _LOOK_BACK, _JUMPS_BACK = 4, 32  # fixes, and steps out of reach; more take longer
 # Columns of sums from a track's start.
 _WAY, _PRICE, _CALM, _EXCESS, _EXCESS_FOR_ANY, _GAIN = range(6)
@@ -106,7 +105,9 @@ def _keep_best(
                 before = row - 2 - at if at < _LOOK_BACK - 1 else -1
                 if at >= _LOOK_BACK:
                     before = jumps[count - 1 - at + _LOOK_BACK] - 1
-                if before >= -1 and row - before - 1 <= _MOST_OF_TRACK * (len(xyz) - 2):
+                # More than half, or a third at an end, may as well be the true part.
+                most = (len(xyz) - 2) // (2 + (before < 0 or row == len(xyz)))
+                if before >= -1 and row - before - 1 <= most:
                     gain = _gain(xyz, times, limit, sums, before, row)
                     if gain + sums[before, _GAIN] > best:
                         best, previous[row] = gain + sums[before, _GAIN], before
@@ -167,8 +168,8 @@ def _gain(
     if is_inside and saved > 0:
         speed = limit[0] if are_stray else max(limit[0], _FASTEST)
         saved -= _excess(direct, times[last] - times[first], speed, limit[1])
-        # A fast flight is no spike: only the detour counts.
-        saved = min(saved, way - direct)
+        if are_stray:  # a fast flight is no spike, so only the detour counts
+            saved = min(saved, way - direct)
     price = sums[after - 1, _PRICE] - sums[before, _PRICE]
     if is_inside and not are_stray:
         # Good fixes must not go just to make time for a jump. With a jump at each end,

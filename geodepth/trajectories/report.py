@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from geopandas import GeoDataFrame
 
-from geodepth.errors import InputError, Phrase, listing, warn
+from geodepth.errors import InputError, Option, Phrase, listing, warn
 
 ATTRIBUTE = "reading"
 Z_LACKS_UNIT = "z_lacks_unit"  # marks a table whose Z was passed on as it is
 FEW = 0.1  # of the rows. More that cannot be read are no accident, and are refused.
 FIX_ROW = "gd_row"  # numbers the rows in a table of fixes, and marks it as ours
 SPARSE = 0.5  # a column with no more than this share of another's rows gives way to it
+_MANY = 0.2  # of the rows; to lose more in these ways casts doubt on the time
 
 Sentence = tuple[Phrase, ...]
 
@@ -85,7 +86,17 @@ class Report:
         if self.skipped:
             losses.append((f"Skipped {_some_files(list(self.skipped))}.",))
         if losses or self.remarks:
-            warn(*joined([*losses, *self.remarks]))
+            warn(*joined([*self._doubts(), *losses, *self.remarks]))
+
+    def _doubts(self) -> list[Sentence]:
+        """A reading that drops many rows is evidence against itself."""
+        rows = sum(table.get("rows", 0) for table in self.tables)
+        count = (
+            self.dropped["repeated fixes"]
+            + self.dropped["rows without a readable time"]
+        )
+        lead = f"{count:,} of {rows:,} rows were lost as repeats or for want of a time"
+        return [(lead, ". Check ", Option("time"), ".")] * (count > _MANY * rows)
 
 
 def joined(sentences: list[Sentence]) -> list[Phrase]:

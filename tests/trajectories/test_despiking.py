@@ -180,7 +180,6 @@ def test_an_aircraft_that_is_held_at_one_place(count):
     way.move(230 * 6000, 6000)
     fixes = way.fixes(10, 0, missing=0)
     is_spoofed = np.isin(fixes.index, range(200, 200 + count))
-    held = fixes.loc[200, ["lon", "lat"]].to_numpy(float) + (0, 0.3)
+    held = fixes.loc[200, ["lon", "lat"]].to_numpy(float) + np.array([0, 0.3])
     fixes.loc[is_spoofed, ["lon", "lat"]] = held + np.arange(count)[:, None] / 1e7
-    # Of two halves, either could be the true one.
-    assert dropped(fixes).tolist() == (is_spoofed & (count < 200)).tolist()
+    assert dropped(fixes).tolist() == is_spoofed.tolist()

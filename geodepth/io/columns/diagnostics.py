@@ -16,35 +16,10 @@ _FASTEST_TO_AND_FRO = 10.0  # m/s; nothing keeps that up between each fix and th
 _FASTEST = 500.0  # m/s
 _ID, _TIME = Option("id"), Option("time")
 
-_STILL = (
-    "No track moves. If other columns hold the position, name them with ",
-    *AXES,
-    ".",
-)
-_UNORDERED = (
-    "The rows do not seem to be in order of travel, and no time was found. "
-    "Name the column that orders them with ",
-    _TIME,
-    ", or the tracks' id with ",
-    _ID,
-    ".",
-)
-_RESTARTS = (
-    ": the clock restarts or runs backward, and the rows' own order is smoother. "
-    "If these are several tracks, name their id with ",
-    _ID,
-    "; if the clock is wrong, keep the rows' order with ",
-    Option("time", []),
-    ".",
-)
-_ZIGZAGS = (
-    ": the fixes zigzag between places. If these are several tracks, name their id "
-    "with ",
-    _ID,
-    ", or the right ",
-    _TIME,
-    ".",
-)
+_STILL = "No track moves; ", *AXES, " name other columns."
+_UNORDERED = "The rows are not in order of travel; ", _TIME, " names their time."
+_RESTARTS = ": the clock restarts or runs backward; ", _ID, " parts several tracks."
+_ZIGZAGS = ": the fixes zigzag between places; ", _ID, " parts several tracks."
 
 _ROUND_GAPS = ("30min", "1h", "2h", "4h", "8h", "12h", "1D", "2D", "7D", "30D", "90D")
 _PAUSE = 20  # usual intervals

@@ -1,5 +1,11 @@
-"""Find the columns that say which track a fix belongs to."""
+"""Find the columns that say which track a fix belongs to.
 
+A name proposes the id, and only the values can refute it. Without one, the values
+propose. Then any column that untangles tracks that ran at one time joins it.
+"""
+
+import re
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -9,7 +15,6 @@ from geodepth.errors import Option, listing
 from geodepth.io.columns.cells import NO_VALUE, id_codes, plain_numbers
 from geodepth.io.columns.names import (
     DEVICE,
-    JOURNEY,
     LABEL,
     NO_ID,
     SOME_ID,
@@ -17,245 +22,235 @@ from geodepth.io.columns.names import (
     id_rank,
     is_id_name,
     plain,
+    words,
 )
-from geodepth.io.columns.plausibility import (
-    Reading,
-    Sample,
-    Verdict,
-    combined,
-    follow,
-    judge,
-)
+from geodepth.io.columns.plausibility import Sample, Verdict, combined, follow, judge
 from geodepth.io.columns.time_columns import Kind, is_spelled_time
-from geodepth.trajectories.report import SPARSE, Report, Sentence
+from geodepth.trajectories.records import DAY, HOUR
+from geodepth.trajectories.report import SPARSE, Report
 
 FILE = "file"  # stands in an id for the file that a row came from
 _STUDIES = ("studyname", "studyid")  # Movebank's names are unique only within one
-_BREAKS = (Verdict.PAUSES, Verdict.JUMPS)
-_PARTS = (Verdict.UNTANGLES, *_BREAKS)
-
-_DAY = 86_400
+_SITES = re.compile("receiver|recv|station|site|array|antenna")
+_TIMELY = {"year", "month", "hour", "hours", "time"}  # a storm may outlast its year
+_FIXES_AT_A_SITE = 5  # on average, if the positions are those of receivers
+_BEYOND_CHANCE = 4  # days or months, for a column to be seen to follow them
+_CLASHES, _MOST_TRIED = 0.25, 12  # a share of the fixes; columns, tried in pairs
+_PARTS = (Verdict.UNTANGLES, Verdict.OVERLAPS, Verdict.BREAKS)
 
 Codes = dict[Any, np.ndarray]
 
 
 class IdSearch:
-    """Names propose an id. Then each other column may show that it parts the tracks."""
+    """On a sample of the fixes, among the `candidates`."""
 
     def __init__(
         self, sample: Sample, codes: Codes, files: np.ndarray, report: Report
     ) -> None:
         self.sample, self.report, self.files = sample, report, files
         self.names = [name for name in codes if is_id_name(name)]
-        self.codes = {FILE: files} | {
-            n: pd.factorize(own)[0] for n, own in codes.items()
-        }
-        self._is_filled = {FILE: files >= 0} | {n: own > 0 for n, own in codes.items()}
-        self.named: list[Any] = []
-        self._last: tuple[list[Any], Reading] | None = None
+        self.codes = {FILE: files + 1} | codes
 
-    def find(self) -> list[Any]:
-        ids = self.named = self._proposed()
-        for name in self._by_surprise(self._splitting(ids)):
-            verdict = self._verdict(ids, name)
-            if verdict is not Verdict.SAME and self._takes(ids, name, verdict):
-                ids = self._without_needless([*ids, name])
-        # The files were the tracks until a column was taken.
-        if ids and not self.named and FILE in self._splitting(ids):
-            ids = ids + [FILE] * (self._verdict(ids, FILE) in _PARTS)
-        self._mention(ids, self._splitting(ids))
+    def find(self, issued: Codes) -> list[Any]:
+        """`issued` are other times, such as that at which a forecast was made."""
+        ids = self._by_name() or self._by_values()
+        for name in self._likeliest_first(self._splitting(ids)):
+            if name in self._splitting(ids) and self._joins(ids, name):
+                ids = self._with(ids, name)
+        if more := self._settling_clashes(ids, issued):
+            self._say_taken(ids, *more)
+            ids = ids + more
+        self._mention_another(ids)
         return ids
 
-    def _proposed(self) -> list[Any]:
-        """The likeliest name that the values do not refute."""
-        names = self.names
-        if names and id_rank(names[0])[0] <= TRAVELLER:
+    def _by_name(self) -> list[Any]:
+        names, varying = self.names, self._splitting([])
+        if names and _is_trusted(names[0]):
             # One aircraft flies many flights.
             labels = [name for name in names if id_rank(name)[0] == LABEL]
-            return names[:1] + labels[:1] * (plain(names[0]) == "icao24")
-        varying = self._splitting([])
-        if not set(names) & set(varying):
-            # Logs of one journey each may well share a device.
-            return [] if self.files.any() else names[:1]
-        best = self._by_surprise(varying)[:1]
-        best = best if self._verdict([], best[0]) is Verdict.UNTANGLES else []
-        for name in varying:
-            if (kind := id_rank(name)[0]) >= LABEL:  # a callsign may change in flight
+            studies = [n for n in self._splitting(names[:1]) if plain(n) in _STUDIES]
+            return names[:1] + labels[:1] * (plain(names[0]) == "icao24") + studies[:1]
+        for name in names:
+            if name not in varying or id_rank(name)[0] == LABEL:
                 continue
-            verdict = self._verdict(best, name)
-            if verdict is Verdict.MIXES:
+            if self._verdict([], name) is Verdict.MIXES:
                 self.report.remark(
-                    f"Column {name!r} was not taken for the id, since its values "
-                    "come and go along a track; ",
+                    f"{name!r} was not taken for the id, as its values come and go; ",
                     Option("id", name),
-                    " says otherwise.",
+                    " takes it.",
                 )
-            elif (
-                kind <= DEVICE
-                or verdict is not Verdict.UNCLEAR
-                or not (best or self._is_date(best, name))
-            ):
+            elif id_rank(name)[0] == DEVICE or not self._tells_the_time(name):
+                return [name]
+        # Logs of one journey each may well share a device.
+        return [] if self.files.any() or set(names) & set(varying) else names[:1]
+
+    def _by_values(self) -> list[Any]:
+        for name in self._likeliest_first(self._splitting([])):
+            verdict = self._verdict([], name)
+            if verdict in _PARTS and not self._tells_the_time(name):
+                if verdict is not Verdict.UNTANGLES:
+                    self._say_taken([], name)
                 return [name]
         return []
 
-    def _takes(self, ids: list[Any], name: Any, verdict: Verdict) -> bool:
-        """Whether a column joins the id. If that is not certain, the user is told."""
-        kind, lead = id_rank(name)[0], self._lead()
-        if plain(name) in _STUDIES and ids:
+    def _joins(self, ids: list[Any], name: Any) -> bool:
+        """Whether a column parts the tracks further."""
+        if not ids:
+            return False
+        verdict, lead = self._verdict(ids, name), id_rank(ids[0])[0]
+        if _is_trusted(name) and verdict not in _PARTS:
+            self.report.ask(
+                f"The columns {listing([*ids, name])} could each be the track id, and "
+                "they give different tracks. Choose one or more, as in ",
+                Option("id", [*ids, name]),
+                ".",
+            )
+        if verdict not in _PARTS or self._tells_the_time(name):
+            return False
+        # A journey's number may start again for each bird or file.
+        is_renumbered = lead < TRAVELLER and id_rank(name)[0] < LABEL
+        if _is_trusted(name) or is_renumbered or (name == FILE and lead > DEVICE):
             return True
-        if kind <= TRAVELLER:
-            if verdict not in _PARTS:
-                self.report.ask(
-                    f"The columns {listing([*ids, name])} could each be the track id, "
-                    "and they give different tracks. Choose one or more, as in ",
-                    Option("id", self._without_needless([*ids, name])),
-                    ".",
-                )
-            return verdict in _PARTS
-        is_hour = verdict not in _BREAKS and self._is_hour(name)
-        is_doubtful = is_hour or verdict is Verdict.OVERLAPS
-        if verdict in (Verdict.UNCLEAR, Verdict.MIXES) or (
-            is_doubtful and (lead < NO_ID or self._track(ids).any()) and name != FILE
-        ):
-            return False
-        if verdict is Verdict.UNTANGLES:
-            is_sure = (lead > DEVICE or kind < NO_ID) and not is_hour
-        elif (lead == JOURNEY and kind < LABEL) or (name == FILE and lead > DEVICE):
-            is_sure = True  # a journey's number may start again for each bird or file
-        elif lead < NO_ID or (
-            kind == NO_ID and verdict in _BREAKS and self._is_date(ids, name)
-        ):
-            return False
-        else:
-            is_sure = not ids and (verdict is Verdict.PAUSES or kind < NO_ID)
-        if not is_sure:
-            self.report.remark(
-                f"{_finding(ids, name, verdict)} They were parted by it; ",
-                Option("id", ids),
-                " says otherwise.",
+        is_unnamed = lead == NO_ID or (lead > DEVICE and not np.ptp(self.codes[ids[0]]))
+        is_taken = verdict is Verdict.UNTANGLES or (
+            verdict is Verdict.BREAKS and is_unnamed
+        )
+        if is_taken:
+            self._say_taken(ids, name)
+        return is_taken
+
+    def _settling_clashes(self, ids: list[Any], issued: Codes) -> list[Any]:
+        """One or two columns without which most tracks are in two places at once."""
+        codes, track = self.codes | issued, self._track(ids)
+
+        def judged(names: tuple[Any, ...]) -> tuple[float, float]:
+            own = follow(self.sample, combined(track, *(codes[n] for n in names)))
+            clashes = own.is_linked & (own.intervals == 0) & (own.steps > 0)
+            return clashes.mean(), own.in_space.sum()
+
+        clashes, surprise = judged(())
+        names = [n for n in codes if not _settles(track, codes[n])][:_MOST_TRIED]
+        sets = [*combinations(names, 1), *combinations(names, 2)] * int(
+            clashes > _CLASHES
+        )
+        found = [(own[1], one) for one in sets if not (own := judged(one))[0]]
+        best = min(found, key=lambda pair: pair[0], default=(surprise, ()))
+        self.codes |= {name: codes[name] for name in best[1]}
+        return list(best[1]) if best[0] < surprise else []
+
+    def _with(self, ids: list[Any], name: Any) -> list[Any]:
+        """Less what the new column implies, or shows to be a mere class."""
+
+        def is_needed(old: Any) -> bool:
+            verdict, kind = self._verdict([name], old), id_rank(old)[0]
+            is_named = kind <= DEVICE or name == FILE
+            return (
+                _is_trusted(old)
+                or verdict in _PARTS
+                or (is_named and verdict is not Verdict.SAME)
             )
-        return True
 
-    def _mention(self, ids: list[Any], others: list[Any]) -> None:
-        """Name the finest column that was not taken, but might have been."""
-        for name in sorted(others, key=lambda name: -self.codes[name].max()):
-            if advice := self._advice(ids, name):
-                self.report.remark(*advice, "; if not, ", Option("id", ids), ".")
-                return
+        return [*filter(is_needed, ids), name]
 
-    def _advice(self, ids: list[Any], name: Any) -> Sentence:
-        lead, kind = self._lead(), id_rank(name)[0]
-        leaves_crumbs = self._track([*ids, name]).max() > len(self.files) / 3
-        if ids and lead == NO_ID and self._would_do_instead(name, ids):
-            return f"If {name!r} is the id instead, pass ", Option("id", [name])
-        # An animal may have a file for each year, and a flight several callsigns.
-        if leaves_crumbs or kind == LABEL or (name == FILE and lead == TRAVELLER):
-            return ()
-        verdict = self._verdict(ids, name)
-        if verdict is Verdict.OVERLAPS:  # against a name, only a name is worth a word
-            has_say = lead == NO_ID or (kind < NO_ID and lead > TRAVELLER)
-            is_worthy = has_say and not self._is_hour(name)
-        elif verdict is Verdict.UNCLEAR:
-            has_say = not ids or (name in self.names and lead >= SOME_ID)
-            is_worthy = has_say and not self._is_date(ids, name)
-        else:
-            is_worthy = verdict in _BREAKS
-        if not is_worthy:
-            return ()
-        both = Option("id", self._without_needless([*ids, name]))
-        if verdict is Verdict.UNCLEAR:
-            return f"If {name!r} tells tracks apart, pass ", both
-        return f"{_finding(ids, name, verdict)} If they are several, pass ", both
+    def _say_taken(self, ids: list[Any], *names: Any) -> None:
+        undo = Option("id", ids), " keeps them together."
+        self.report.remark(f"Parted the tracks by {listing(names)}; ", *undo)
 
-    def _lead(self) -> int:
-        """How sure the proposed name is. A vague one with one value proves nothing."""
-        kind = id_rank(self.named[0])[0] if self.named else NO_ID
-        return kind if kind <= DEVICE or self._track(self.named).any() else NO_ID
-
-    def _without_needless(self, ids: list[Any]) -> list[Any]:
-        """Drop what the newest column implies, or shows to be a mere class."""
-        for name in ids[:-1]:
-            others = [other for other in ids if other != name]
-            if id_rank(name)[0] <= TRAVELLER or (
-                others == [FILE] and name in self.named
-            ):
+    def _mention_another(self, ids: list[Any]) -> None:
+        """The finest column that was not taken, but might have been."""
+        lead = id_rank(ids[0])[0] if ids else NO_ID
+        for name in sorted(self._splitting(ids), key=lambda n: -self.codes[n].max()):
+            kind, verdict = id_rank(name)[0], self._verdict(ids, name)
+            # An animal may have a file for each year, and a flight several callsigns.
+            if kind == LABEL or name == FILE or self._tells_the_time(name):
                 continue
-            needless = (
-                (Verdict.SAME,) if name in self.named else (Verdict.SAME, Verdict.MIXES)
-            )
-            ids = others if self._verdict(others, name) in needless else ids
-        return ids
+            is_open = {
+                Verdict.BREAKS: True,
+                Verdict.OVERLAPS: lead == NO_ID or (kind < NO_ID and lead > TRAVELLER),
+                Verdict.UNCLEAR: not ids or kind <= SOME_ID <= lead,
+            }.get(verdict)
+            if self._track([*ids, name]).max() < len(self.files) / 3:
+                offer = self._with(ids, name) if is_open else []
+            else:  # tracks and the numbers of their fixes make a grid, read either way
+                offer = [name] * (lead == NO_ID and self._verdict([], name) in _PARTS)
+            if offer:
+                advice = f"If {name!r} tells tracks apart, pass ", Option("id", offer)
+                return self.report.remark(*advice, ".")
 
     def _track(self, ids: list[Any]) -> np.ndarray:
         """Without an id, each file is a track."""
-        return combined(*(self.codes[name] for name in ids)) if ids else self.files
-
-    def _reading(self, ids: list[Any]) -> Reading:
-        if self._last is None or self._last[0] != ids:
-            self._last = list(ids), follow(self.sample, self._track(ids))
-        return self._last[1]
+        return combined(self.files * (not ids), *(self.codes[name] for name in ids))
 
     def _verdict(self, ids: list[Any], name: Any) -> Verdict:
-        parted = combined(self._track(ids), self.codes[name])
-        return judge(self.sample, self._reading(ids), parted)
+        whole = self._track(ids)
+        parted = combined(whole, self.codes[name])
+        return judge(self.sample, follow(self.sample, whole), parted)
 
     def _splitting(self, ids: list[Any]) -> list[Any]:
         """The columns with several values in some track, blanks aside."""
         track = self._track(ids)
+        return [
+            name
+            for name, own in self.codes.items()
+            if not _settles(track[own > 0], own[own > 0])
+        ]
 
-        def splits(name: Any) -> bool:
-            filled, own = self._is_filled[name], self.codes[name]
-            some = np.empty(len(track), own.dtype)
-            some[track[filled]] = own[filled]
-            return bool((some[track] != own)[filled].any())
+    def _likeliest_first(self, names: list[Any]) -> list[Any]:
+        def surprise(name: Any) -> float:
+            reading = follow(self.sample, combined(self.files, self.codes[name]))
+            return round(reading.in_space.sum() + reading.in_time.sum() / 2, 3)
 
-        return list(filter(splits, self.codes))
+        return sorted(names, key=surprise)
 
-    def _surprise(self, ids: list[Any]) -> float:
-        reading = follow(self.sample, combined(self.files, self._track(ids)))
-        return round(reading.in_space.sum() + reading.in_time.sum() / 2, 3)
-
-    def _by_surprise(self, names: list[Any]) -> list[Any]:
-        return sorted(names, key=lambda name: self._surprise([name]))
-
-    def _would_do_instead(self, name: Any, ids: list[Any]) -> bool:
-        """Whether it groups the fixes across the id, and nearly as well."""
-        none, ours, theirs = map(self._surprise, ([], ids, [name]))
-        # Tracks and the numbers of their fixes make a grid, which reads either way.
-        if self._track([*ids, name]).max() + 1 == len(self.files) and theirs < none:
-            return True
-        return (
-            theirs <= (none + ours) / 2
-            and self._verdict([], name) in _PARTS
-            and self._verdict([name], ids[0]) not in (Verdict.SAME, Verdict.UNTANGLES)
+    def _tells_the_time(self, name: Any) -> bool:
+        """Whether it goes by the calendar, or like day and night by the hour."""
+        if self.sample.seconds is None:
+            return False
+        own, seconds = self.codes[name][self.sample.rows], self.sample.seconds
+        days = (seconds // DAY).astype("M8[D]")
+        for unit in "DMY":
+            period = pd.factorize(days.astype(f"M8[{unit}]"))[0]
+            if (
+                period.max() >= _BEYOND_CHANCE
+                and _settles(period, own)
+                and _settles(own, period)
+            ):
+                return True
+        recurs = np.count_nonzero(np.diff(own)) >= _BEYOND_CHANCE * len(set(own))
+        recurs &= combined(own, pd.factorize(days)[0]).max() >= _BEYOND_CHANCE * len(
+            set(own)
         )
-
-    def _is_date(self, ids: list[Any], name: Any) -> bool:
-        return follows_calendar(self.sample, self._reading(ids), self.codes[name])
-
-    def _is_hour(self, name: Any) -> bool:
-        return not is_id_name(name) and follows_clock(self.sample, self.codes[name])
+        return bool(recurs and _settles((seconds % DAY // HOUR).astype(int), own))
 
 
-def _finding(ids: list[Any], name: Any, verdict: Verdict) -> str:
-    subject = f"Some tracks of {listing(ids)}" if ids else "The fixes"
-    if verdict in _BREAKS:
-        return f"{subject} break off where {name!r} changes."
-    return f"{subject} run side by side under different values of {name!r}."
+def _is_trusted(name: Any) -> bool:
+    return id_rank(name)[0] <= TRAVELLER
 
 
-def candidates(table: pd.DataFrame, files: np.ndarray, kinds: dict[Any, Kind]) -> Codes:
+def _settles(keys: np.ndarray, values: np.ndarray) -> bool:
+    """Whether the values are a function of the keys."""
+    some = np.zeros(keys.max(initial=0) + 1, values.dtype)
+    some[keys] = values
+    return bool((some[keys] == values).all())
+
+
+def candidates(
+    table: pd.DataFrame, files: np.ndarray, kinds: dict[Any, Kind], xy: np.ndarray
+) -> Codes:
     """The columns that could be an id, likeliest name first, with values as numbers.
 
-    Blanks are 0. Placeholders, measurements, dates and counters of rows cannot.
+    Blanks are 0. Placeholders, measurements, dates, counters of rows and sites cannot.
     """
-    found = {}
+    found, places = {}, pd.factorize(xy[:, 0] + 1j * xy[:, 1])[0]
+    are_sites = 0 < places.max() < len(places) / _FIXES_AT_A_SITE
     for name in sorted(table, key=id_rank):
         kind = id_rank(name)[0]
         if not plain(name) or (is_spelled_time(kinds.get(name)) and kind > DEVICE):
             continue
         try:
-            if kind == NO_ID and _is_measured(table[name]):
+            if kind == NO_ID and (
+                _TIMELY & {*words(name)} or _is_measured(table[name])
+            ):
                 continue
             codes, values = id_codes(table[name])
         except TypeError:  # lists and the like
@@ -265,7 +260,17 @@ def candidates(table: pd.DataFrame, files: np.ndarray, kinds: dict[Any, Kind]) -
         # A counter may start again in each file.
         is_counter = combined(files, codes + 1).max() >= max(0.9 * len(table) - 1, 1)
         is_sparse = kind in (SOME_ID, NO_ID) and (codes >= 0).mean() < SPARSE
-        if not is_counter and not is_sparse:
+        is_site = (
+            are_sites
+            and kind > DEVICE
+            and len(values) > 1
+            and (
+                _settles(places, codes)
+                or _settles(codes + 1, places)
+                or any(map(_SITES.fullmatch, words(name)))
+            )
+        )
+        if not (is_counter or is_sparse or is_site):
             found[name] = codes + 1
     return found
 
@@ -276,33 +281,3 @@ def _is_measured(values: pd.Series) -> bool:
     if numbers is None or not (numbers % 1 > 0).any():
         return values.dtype.kind in "mM"
     return len(pd.unique(numbers)) > len(numbers) / 4
-
-
-def follows_calendar(sample: Sample, reading: Reading, codes: np.ndarray) -> bool:
-    """Whether a column changes just when the day, the month or the year does."""
-    if sample.seconds is None:
-        return False
-    days = np.zeros(len(codes), dtype="datetime64[D]")
-    days[sample.rows] = (sample.seconds // _DAY).astype(days.dtype)
-
-    def changes(values: np.ndarray) -> np.ndarray:
-        return (values[reading.rows] != np.roll(values[reading.rows], 1))[
-            reading.is_linked
-        ]
-
-    own = changes(codes)
-    turns = (changes(days.astype(f"M8[{unit}]")) for unit in "DMY")
-    return own.sum() >= 4 and any((own == turn).all() for turn in turns)  # or by chance
-
-
-def follows_clock(sample: Sample, codes: np.ndarray) -> bool:
-    """Whether the hour settles a column day after day, as it does day and night."""
-    if sample.seconds is None:
-        return False
-    own = codes[sample.rows]
-    days, hours = (
-        pd.factorize(part)[0]
-        for part in (sample.seconds // _DAY, sample.seconds % _DAY // 3600)
-    )
-    recurs = combined(own, days).max() >= 4 * (own.max() + 1)
-    return bool(recurs and combined(hours, own).max() == hours.max())

@@ -71,10 +71,8 @@ def while_deployed(fixes: Fixes, settings: Settings) -> Fixes:
         deployment[rows] = at
 
     if not is_listed.all():
-        settings.report.remark(
-            f"Movebank's reference table lacks {listing(mine[~is_listed].iloc[:, 0].unique())}"
-            ", so all those fixes stay."
-        )
+        absent = listing(mine[~is_listed].iloc[:, 0].unique())
+        settings.report.remark(f"Movebank's reference table lacks {absent}.")
     joined = {
         theirs[name]: known_text(table[theirs[name]]).array.take(
             deployment, allow_fill=True

@@ -10,9 +10,10 @@ from geodepth.errors import InputError, Option, listing
 _IDS = (
     "(track|traj|trajectory)id trajectory (flight|trip)id (series|s|storm|voyage)id "
     "shapeid",
-    "individuallocalidentifier (individual|animal)id mmsi icao24 "
+    "individuallocalidentifier (individual|animal|organism)id mmsi icao24 "
     "(vehicle|vessel|ship)id individual animal",
-    "id taglocalidentifier (tag|device|platform|deploy)id "
+    "id taglocalidentifier (motus)?(tag|device|platform|deploy|transmitter)id "
+    "transmitter|tagname|fieldnumber "
     "platform(number|code)|wmo|imo",
 )
 _TIMES = (

@@ -26,8 +26,7 @@ class Verdict(Enum):
     SAME = auto()  # nothing
     UNTANGLES = auto()  # they were several at one time, and get smoother
     OVERLAPS = auto()  # they may have been: either their ways or their clocks say so
-    PAUSES = auto()  # it cuts at long pauses
-    JUMPS = auto()  # it cuts at jumps
+    BREAKS = auto()  # it cuts at long pauses or jumps
     UNCLEAR = auto()  # it cuts at ordinary steps, as a date does
     MIXES = auto()  # it takes fixes from here and there, as a quality class does
 
@@ -149,9 +148,8 @@ def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
             or (in_blocks and clock > -0.1 * count)
         ):
             return Verdict.OVERLAPS
-    pauses, jumps = _breaks(whole, cuts)
-    if (pauses | jumps).mean() > _MOST_CUTS:
-        return Verdict.PAUSES if pauses.mean() > _MOST_CUTS else Verdict.JUMPS
+    if _breaks(whole, cuts).mean() > _MOST_CUTS:
+        return Verdict.BREAKS
     is_promising = max(space, space + clock / 2) > max(2, _CLEAR_GAIN * count / 2)
     recurs = count > np.clip(len(track) / 4, new_tracks, 3 * new_tracks)
     # Two or three that take strict turns may be companions. A class is never so tidy.
@@ -159,8 +157,8 @@ def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
     return Verdict.MIXES if recurs and not is_promising else Verdict.UNCLEAR
 
 
-def _breaks(whole: Reading, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which cuts are long beside the pieces on either side: in time, and in space."""
+def _breaks(whole: Reading, cuts: np.ndarray) -> np.ndarray:
+    """Which cuts are long beside the pieces on either side, in time or in space."""
     is_inner = whole.is_linked & ~cuts
     firsts = np.flatnonzero(~is_inner)
     counts = np.add.reduceat(is_inner, firsts)
@@ -179,4 +177,4 @@ def _breaks(whole: Reading, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         )
 
     both = stand_out(whole.intervals, 2.5, 0.05) & stand_out(whole.steps, 2.5, 0)
-    return stand_out(whole.intervals, 8, 0.5), stand_out(whole.steps, 2.5, 0.2) | both
+    return stand_out(whole.intervals, 8, 0.5) | stand_out(whole.steps, 2.5, 0.2) | both

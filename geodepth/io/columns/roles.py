@@ -10,7 +10,7 @@ from geodepth.io.columns.id_choice import IdSearch, candidates
 from geodepth.io.columns.names import DEVICE, TRAVELLER, id_rank
 from geodepth.io.columns.plausibility import Sample, combined
 from geodepth.io.columns.time_choice import choose_time
-from geodepth.io.columns.time_columns import end_of, time_kinds
+from geodepth.io.columns.time_columns import end_of, is_spelled_time, time_kinds
 from geodepth.io.columns.times import parse_times
 from geodepth.io.options import Settings
 from geodepth.trajectories.fixes import SEGMENT, Fixes
@@ -36,7 +36,7 @@ def find_roles(fixes: Fixes, settings: Settings) -> Roles:
     points, files = ground_points(fixes.xy, fixes.crs), pd.factorize(fixes.files)[0]
     kinds = time_kinds(table)
     if settings.id is None:
-        codes = candidates(table, files, kinds)
+        codes = candidates(table, files, kinds, fixes.xy)
         named = [
             codes[n] for n in codes if id_rank(n)[0] <= DEVICE and np.ptp(codes[n])
         ]
@@ -61,7 +61,11 @@ def find_roles(fixes: Fixes, settings: Settings) -> Roles:
         return Roles(settings.id, time, [], other_times)
 
     codes = {name: own for name, own in codes.items() if name not in time}
-    ids = IdSearch(Sample.of(points, seconds), codes, files, settings.report).find()
+    others = [n for n in kinds if is_spelled_time(kinds[n]) and n not in time]
+    issued = {name: id_codes(table[name])[0] + 1 for name in others}
+    ids = IdSearch(Sample.of(points, seconds), codes, files, settings.report).find(
+        issued
+    )
     if not ids:  # every row is a track, if that is what the table says
         sure = [n for n in table if id_rank(n)[0] <= TRAVELLER and n not in codes]
         ids = [name for name in sure if table[name].nunique() > len(table) / 2][:1]

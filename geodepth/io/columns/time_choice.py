@@ -16,7 +16,6 @@ from geodepth.trajectories.records import seconds_of
 from geodepth.trajectories.report import SPARSE
 
 _CLEARLY_ROUGHER = 0.25  # the logarithm of the ratio of steps
-_NEARLY_AS_FINE = 0.6
 
 
 class _Trial(NamedTuple):
@@ -25,7 +24,8 @@ class _Trial(NamedTuple):
     proposal: Proposal
     seconds: np.ndarray | None
     roughness: float
-    ticks: float  # the share of fixes at which both it and the track move on
+    ticks: float  # the share of the fixes at which it moves on within a track
+    filled: float  # the share of the rows
 
 
 def choose_time(
@@ -35,7 +35,7 @@ def choose_time(
     groupings: list[np.ndarray],
     settings: Settings,
 ) -> tuple[list[Any], np.ndarray | None, list[list[Any]]]:
-    """The likeliest of those as good as any, its seconds, and the other times.
+    """The likeliest that the values do not refute, its seconds, and the other times.
 
     Among those, no column at all stands for the order of the rows.
     """
@@ -43,78 +43,61 @@ def choose_time(
     def attempt(proposal: Proposal, seconds: np.ndarray | None) -> _Trial:
         sample = Sample.of(points, seconds)
         reading = min((follow(sample, track) for track in groupings), key=roughness)
-        ticks = (
-            reading.is_linked & (reading.intervals > 0) & (reading.steps > 0)
-        ).mean()
-        return _Trial(proposal, seconds, roughness(reading), ticks)
+        ticks = float((reading.is_linked & (reading.intervals > 0)).mean())
+        filled = len(sample.rows) / len(points)
+        return _Trial(proposal, seconds, roughness(reading), ticks, filled)
 
-    tried: list[_Trial] = []
+    trials = []
     for proposal in propose_times(table, kinds):
-        if proposal.is_guess and any(
-            one.ticks > _NEARLY_AS_FINE and one.proposal.rank[0] < NO_TIME
-            for one in tried
-        ):
-            continue
-        seconds = seconds_of(
-            parse_times(table[list(proposal.columns)], settings.for_trial())
-        )
+        cells = table[list(proposal.columns)]
+        seconds = seconds_of(parse_times(cells, settings.for_trial()))
         if seconds is not None and np.isfinite(seconds).any():
-            tried.append(attempt(proposal, seconds))
-    is_still = not np.ptp(points, axis=0).any()
-    # A date of birth never moves on. And unless a name vouches for a time, it must
-    # order the fixes as well as the rows do.
-    trials = [
-        one
-        for one in tried
-        if one.ticks or is_still or one.proposal.rank[0] < SOME_TIME
-    ]
+            trials.append(attempt(proposal, seconds))
+    # A date of birth never moves on.
+    trials = [one for one in trials if one.ticks or one.proposal.rank[0] < SOME_TIME]
     others = [list(one.proposal.columns) for one in trials if not one.proposal.is_guess]
-    trials = _without_sparse(trials)
-    if not all(one.proposal.is_vouched for one in trials):
-        limit = attempt(trials[0].proposal, None).roughness + _CLEARLY_ROUGHER
-        trials = [
-            one for one in trials if one.proposal.is_vouched or one.roughness < limit
-        ]
-    if not trials:
-        return _none_usable(table, kinds, settings), None, []
-
-    smoothest = min(one.roughness for one in trials)
-    trials = [one for one in trials if one.roughness < smoothest + _CLEARLY_ROUGHER]
-    enough = _NEARLY_AS_FINE * max(one.ticks for one in trials)
+    # A usual name is held against the fullest time, and others against all rows.
+    fullest = max((one.filled for one in trials), default=0)
     trials = [
         one
         for one in trials
-        if one.ticks >= enough or (one.ticks and one.proposal.is_usual)
+        if one.filled > SPARSE * (fullest if one.proposal.rank[0] < SOME_TIME else 1)
     ]
-    if vouched := [one for one in trials if one.proposal.is_vouched]:
-        # The same moments in UTC beat local time, whatever their names.
-        best = min(
-            (one for one in vouched if _is_shifted(one, vouched[0])),
-            key=lambda one: one.proposal.rank[1],
-        )
-        rivals = [one for one in vouched if one.proposal[1:] == best.proposal[1:]]
-    else:
-        best = min(
-            trials, key=lambda t: (t.proposal.guesses_clock, round(t.roughness, 2))
-        )
-        rivals = [
-            t for t in tried if t.proposal.has_clock and not t.proposal.guesses_clock
-        ]
-    _mention_rivals(best, rivals, settings)
+    if not all(one.proposal.is_vouched for one in trials):  # those must beat the rows
+        limit = attempt(trials[0].proposal, None).roughness + _CLEARLY_ROUGHER
+        trials = [t for t in trials if t.proposal.is_vouched or t.roughness < limit]
+    if not trials:
+        return _none_usable(table, kinds, settings), None, []
+
+    # An assembly may be smooth by chance. It is only for want of a finer time.
+    whole = [one for one in trials if not one.proposal.is_assembly]
+    finest = max(one.ticks for one in trials)
+    if any(one.proposal.has_clock or one.ticks > SPARSE * finest for one in whole):
+        trials = whole
+    limit = min(one.roughness for one in trials) + _CLEARLY_ROUGHER
+    trials = [one for one in trials if one.roughness < limit]
+    trials = [one for one in trials if one.ticks] or trials
+    if not trials[0].proposal.is_vouched:
+        trials.sort(key=lambda t: (not t.proposal.has_clock, round(t.roughness, 2)))
+    # The same moments in UTC beat local time, whatever their names.
+    same = [one for one in trials if _is_shifted(one, trials[0])]
+    best = min(same, key=lambda one: one.proposal.rank[1])
+    rivals = [
+        t
+        for t in trials
+        if not _is_shifted(t, best) and t.proposal[1:] == best.proposal[1:]
+    ]
     chosen = list(best.proposal.columns)
+    if rivals or best.proposal.guesses_clock:
+        other = Option(
+            "time", list(rivals[0].proposal.columns) if rivals else chosen[:-1]
+        )
+        settings.report.remark(
+            f"Took the time from {listing(chosen)}; ", other, " may be meant."
+        )
     if kinds[chosen[0]].holds == "number" and not chosen[1:]:  # it is only an order
         others.append([])
     return chosen, best.seconds, [one for one in others if one != chosen]
-
-
-def _without_sparse(trials: list[_Trial]) -> list[_Trial]:
-    """A usual name is held against the fullest time, and others against all rows."""
-    shares = [float(pd.notna(one.seconds).mean()) for one in trials]
-    return [
-        one
-        for one, share in zip(trials, shares)
-        if share > SPARSE * (max(shares) if one.proposal.rank[0] < SOME_TIME else 1)
-    ]
 
 
 def _is_shifted(one: _Trial, other: _Trial) -> bool:
@@ -123,22 +106,6 @@ def _is_shifted(one: _Trial, other: _Trial) -> bool:
     return bool(((apart % 900 == 0) & (apart.abs() <= 14 * 3600)).all()) and (
         one.proposal.has_clock == other.proposal.has_clock
     )
-
-
-def _mention_rivals(best: _Trial, others: list[_Trial], settings: Settings) -> None:
-    chosen = best.proposal
-    rivals = [
-        one
-        for one in others
-        if one.ticks and not pd.Series(one.seconds).equals(pd.Series(best.seconds))
-    ]
-    if rivals or chosen.guesses_clock:
-        other = list(rivals[0].proposal.columns if rivals else chosen.columns[:-1])
-        settings.report.remark(
-            f"Took the time from {listing(chosen.columns)}. It could also be ",
-            Option("time", other),
-            ".",
-        )
 
 
 def _none_usable(
@@ -157,13 +124,8 @@ def _none_usable(
 
     if evident := list(filter(is_evident, filled)):
         settings.report.remark(
-            f"Found no date and time that order the fixes in {listing(evident)}, so "
-            "the rows' order was kept. Name the time with ",
-            Option("time"),
-            " and the tracks' id with ",
-            Option("id"),
-            ", or confirm that order with ",
+            f"Kept the rows' order, since {listing(evident)} did not order the fixes; ",
             Option("time", []),
-            ".",
+            " confirms that.",
         )
     return []

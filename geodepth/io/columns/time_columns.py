@@ -41,6 +41,7 @@ class Proposal(NamedTuple):
     rank: tuple[int, int]  # of its names, as by `time_rank`
     is_guess: bool = False  # numbers that nothing but their size speaks for
     has_clock: bool = True
+    is_assembly: bool = False  # of a date and some number that is no hour by its name
 
     @property
     def is_vouched(self) -> bool:
@@ -49,10 +50,6 @@ class Proposal(NamedTuple):
     @property
     def guesses_clock(self) -> bool:
         return self.is_guess and len(self.columns) > 1
-
-    @property
-    def is_usual(self) -> bool:
-        return self.rank[0] < SOME_TIME and self.has_clock and not self.is_guess
 
 
 def is_spelled_time(kind: Kind | None) -> bool:
@@ -139,13 +136,15 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
                     *part["second"] * len(part["minute"]),
                 )
             )
-        if not clocks and not part["hour"]:
+        if not (clocks or part["hour"]):
             others = sorted(
                 (n for n in numbers if n not in day and _may_be_clock(n, day, table)),
                 key=time_rank,
             )
             fine += [
-                proposal(*day, name, is_guess=time_rank(name)[0] == NO_TIME)
+                proposal(*day, name, is_guess=time_rank(name)[0] == NO_TIME)._replace(
+                    is_assembly=time_rank(name)[0] >= SOME_TIME
+                )
                 for name in others[:_MOST_GUESSES]
             ]
     coarse = [proposal(*day, has_clock=False) for day in days]
@@ -162,12 +161,12 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
 
 
 def _may_be_clock(number: Any, day: tuple[Any, ...], table: pd.DataFrame) -> bool:
-    """Unless it has a usual name: not if it has gaps, nor beside a whole timestamp."""
+    """Unless it has a usual name: no id, none with gaps, none beside a timestamp."""
     if time_rank(number)[0] < SOME_TIME:
         return True
-    is_whole = re.search("timestamp|datetime", plain(day[0]))
+    is_out = re.search("timestamp|datetime", plain(day[0])) or is_id_name(number)
     some = spread_rows(table[[day[0], number]], 1000).apply(known_text).count()
-    return not is_whole and some[number] >= (1 - FEW) * some[day[0]]
+    return not is_out and some[number] >= (1 - FEW) * some[day[0]]
 
 
 def _kinship(clock: Any, date: Any, table: pd.DataFrame) -> tuple[bool, float]:

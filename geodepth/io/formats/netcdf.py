@@ -61,7 +61,8 @@ def read_netcdf(path: Path, settings: Settings) -> pd.DataFrame:
 def _masked(variable: Any) -> tuple[Any, np.ndarray, dict[str, Any]]:
     """netCDF4 heeds `valid_range` and the default fills, which xarray does not."""
     variable.set_auto_chartostring(False)
-    values, attributes = np.ma.asarray(variable[...]), variable.__dict__
+    values: Any = np.ma.asarray(variable[...])
+    attributes = variable.__dict__
     if values.dtype.kind in "iuf" and np.ma.is_masked(values):
         values = np.ma.filled(values.astype(float), np.nan)
     kept = {name: value for name, value in attributes.items() if name not in _APPLIED}
