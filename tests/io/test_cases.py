@@ -36,6 +36,9 @@ def assert_as_described(tracks, case):
     if case["first"]:
         first = shapely.get_coordinates(tracks.to_crs(4326).geometry.iloc[0])[0]
         np.testing.assert_allclose(first, case["first"], atol=1e-4)
+    z = shapely.get_coordinates(tracks.geometry, include_z=True)[:, 2]
+    for key, found in (("z", z[0]), ("zmax", z.max())):
+        assert key not in case or found == pytest.approx(case[key], abs=0.1)
     if case["start"]:
         late = tracks.start.iloc[0] - pd.Timestamp(case["start"])
         assert abs(late) <= pd.Timedelta(case.get("slack", 0))
@@ -44,9 +47,11 @@ def assert_as_described(tracks, case):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_read_rightly_or_says_why_not(case):
     if case["file"] not in ASKED:
-        assert_as_described(read(case)[0], case)
-    elif ASKED[case["file"]] == "tracks_from_points":
-        with pytest.raises(GeoDepthError, match="tracks_from_points") as caught:
+        tracks, said = read(case)
+        assert_as_described(tracks, case)
+        assert "must_say" not in case or case["must_say"] in said
+    elif ASKED[case["file"]] in ("tracks_from_points", "4 and 5", "no heights"):
+        with pytest.raises(GeoDepthError, match=ASKED[case["file"]]) as caught:
             read(case)
         assert "damaged" not in str(caught.value)
     else:

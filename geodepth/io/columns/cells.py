@@ -22,6 +22,7 @@ _ANGLE = re.compile(
     rf"([NSEW+-]?)\s*({_NUMBER})\s*[°º:D]?\s*(?:({_NUMBER})\s*['′’:]?\s*)?"
     rf"(?:({_NUMBER})\s*(?:[\"″”]|'')?\s*)?([NSEW]?)"
 )
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _PROBE_ROWS = 100  # any small number: text nearly always shows in the first rows
 _GOLDEN_RATIO = 0.618034  # less 1; its multiples fall in step with no period
 
@@ -153,6 +154,7 @@ def _with_decimal_points(text: pd.Series) -> pd.Series:
 
 def _angle(spelling: str, letters: str) -> float:
     """Degrees from forms such as 12.5W, S 12 30.0 and 12°30'00"N; or NaN."""
+    spelling = _narrow(spelling)
     with contextlib.suppress(ValueError):
         return float(spelling)
     match = _ANGLE.fullmatch(spelling.upper())
@@ -163,6 +165,11 @@ def _angle(spelling: str, letters: str) -> float:
         return np.nan
     size = float(degrees) + float(minutes) / 60 + float(seconds) / 3600
     return -size if {before, after} & set("-SW") else size
+
+
+def _narrow(text: str) -> str:
+    """East Asian keyboards type full-width digits and signs."""
+    return text.translate(_FULL_WIDTH)
 
 
 def natural_type(values: pd.Series) -> pd.Series:
@@ -177,6 +184,8 @@ def natural_type(values: pd.Series) -> pd.Series:
         return flags.astype("boolean" if known.hasnans else bool)
     if known.dropna().str.fullmatch(_SPACED_NUMBER).all():
         known = known.str.replace(_SPACES, "", regex=True)
+    elif known.dropna().str.fullmatch(r"-?\d{1,3}(,\d{3})*\.\d+").all():  # 1,250.5
+        known = known.str.replace(",", "")
     numbers = plain_numbers(known.str.replace(r"^(-?\d+),(\d+)$", r"\1.\2", regex=True))
     # No program spells a number as 007 or 1E5, and "1,234" could be either of two.
     is_code = known.str.contains(r"^(?:\+|0\d|-?\d{16,}$|\d+[eE]\d+$)").any()

@@ -136,7 +136,8 @@ class IdSearch:
         found = [(own[1], one) for one in sets if not (own := judged(one))[0]]
         best = min(found, key=lambda pair: pair[0], default=(surprise, ()))
         self.codes |= {name: codes[name] for name in best[1]}
-        return list(best[1]) if best[0] < surprise else []
+        # Under a coarse clock, the rows' own order is far smoother than any parting.
+        return list(best[1]) if best[0] < surprise + len(track) / 2 else []
 
     def _with(self, ids: list[Any], name: Any) -> list[Any]:
         """Less what the new column implies, or shows to be a mere class."""
@@ -162,7 +163,10 @@ class IdSearch:
         for name in sorted(self._splitting(ids), key=lambda n: -self.codes[n].max()):
             kind, verdict = id_rank(name)[0], self._verdict(ids, name)
             # An animal may have a file for each year, and a flight several callsigns.
-            if kind == LABEL or name == FILE or self._tells_the_time(name):
+            may_be_two = (
+                not ids and verdict is Verdict.OVERLAPS
+            )  # on clocks out of step
+            if kind == LABEL or name == FILE or self._tells_the_time(name) > may_be_two:
                 continue
             is_open = {
                 Verdict.BREAKS: True,

@@ -138,6 +138,8 @@ def from_text(text: pd.Series, settings: Settings) -> np.ndarray:
         times = from_iso(text)
         if np.isnat(times).sum() == text.isna().sum():
             return times
+    if text.str.contains("[\uff01-\uff5e]").any():  # full-width digits
+        text = text.str.normalize("NFKC")
     for pattern, form in _REWRITES:
         text = text.str.replace(pattern, form, regex=True)
     text = _with_year_first(text.str.strip(), settings)

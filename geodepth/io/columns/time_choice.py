@@ -63,6 +63,7 @@ def choose_time(
         for one in trials
         if one.filled > SPARSE * (fullest if one.proposal.rank[0] < SOME_TIME else 1)
     ]
+    tried = trials
     if not all(one.proposal.is_vouched for one in trials):  # those must beat the rows
         limit = attempt(trials[0].proposal, None).roughness + _CLEARLY_ROUGHER
         trials = [t for t in trials if t.proposal.is_vouched or t.roughness < limit]
@@ -83,9 +84,9 @@ def choose_time(
     same = [one for one in trials if _is_shifted(one, trials[0])]
     best = min(same, key=lambda one: one.proposal.rank[1])
     rivals = [
-        t
-        for t in trials
-        if not _is_shifted(t, best) and t.proposal[1:] == best.proposal[1:]
+        one
+        for one in (trials if best.proposal.is_vouched else tried)
+        if _is_as_likely(one.proposal, best.proposal) and not _is_shifted(one, best)
     ]
     chosen = list(best.proposal.columns)
     if rivals or best.proposal.guesses_clock:
@@ -98,6 +99,10 @@ def choose_time(
     if kinds[chosen[0]].holds == "number" and not chosen[1:]:  # it is only an order
         others.append([])
     return chosen, best.seconds, [one for one in others if one != chosen]
+
+
+def _is_as_likely(one: Proposal, best: Proposal) -> bool:
+    return one[1:] == best[1:] if best.is_vouched else one.has_clock > one.is_assembly
 
 
 def _is_shifted(one: _Trial, other: _Trial) -> bool:

@@ -1,0 +1,158 @@
+"""Kinds of file under other names and layouts than those of the cases."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import geodepth
+from geodepth import GeoDepthWarning
+from geodepth import tracks_from_points as join
+from geodepth.cli import main
+from tests.io.clean_table import fleet
+
+pytestmark = pytest.mark.filterwarnings("ignore::geodepth.GeoDepthWarning")
+
+
+def detections():
+    """Four fish, each heard many times at nine of twelve receivers."""
+    random, rows = np.random.default_rng(0), []
+    places = random.uniform(0, 1, (12, 2)) + np.array([-83, 43])
+    for fish in range(4):
+        time, site = 1.62e9, random.integers(12)
+        for visit in range(9):
+            site, time = (
+                (site + random.integers(1, 3)) % 12,
+                time + random.uniform(2e4, 3e5),
+            )
+            for _ in range(random.integers(3, 40)):
+                time += random.uniform(40, 200)
+                rows.append((fish, int(time), site, 9 * fish + visit, *places[site]))
+    return pd.DataFrame(rows, columns=["fish", "seconds", "site", "run", "lon", "lat"])
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("motusTagID", "ts", "recvDeployID", "runID"),
+        ("tagname", "datecollected", "receiver", "bout"),
+        ("pit", "when", "loc_id", "bout_id"),
+    ],
+)
+def test_detections_at_receivers(names):
+    table = detections().sort_values("seconds")
+    counts = table.groupby("fish").size().tolist()
+    table["zone"], table["caught_date"] = table.site // 6, "2022-01-04"
+    table["seconds"] = pd.to_datetime(table.seconds, unit="s").astype(str)
+    found = join(table.rename(columns=dict(zip(table, names))))
+    assert (found.columns[0], found.n_fixes.tolist()) == (names[0], counts)
+
+
+def test_storms_of_one_name_and_one_that_outlasts_its_year():
+    tables = []
+    for name, start in [
+        ("Zeta", "2005-12-29"),
+        ("Zeta", "2020-10-24"),
+        ("Eta", "2020-10-31"),
+    ]:
+        times = pd.date_range(start, periods=30, freq="6h")
+        parts = {
+            unit: getattr(times, unit) for unit in ("year", "month", "day", "hour")
+        }
+        way = {"lat": 20 + np.arange(30) / 3, "long": len(tables) - np.arange(30) / 2}
+        tables.append(pd.DataFrame({"name": name, **parts, **way}))
+    table = pd.concat(tables)
+    with pytest.warns(GeoDepthWarning, match=r'comes again.*id=\["name"\]'):
+        assert join(table).n_fixes.tolist() == [30] * 3
+    assert join(table, id="name").n_fixes.tolist() == [30, 60]
+
+
+def test_two_runs_of_an_ensemble():
+    random, tables = np.random.default_rng(0), []
+    for run, member in np.ndindex(2, 10):
+        issued = pd.Timestamp("2024-11-05") + pd.Timedelta(hours=12 * run)
+        lon, lat = random.normal((-0.6, 0.6), 0.15, (12, 2)).cumsum(axis=0).T
+        valid = pd.date_range(issued, periods=12, freq="6h")
+        columns = {"init_time": issued, "track_id": "AL18", "sample": member}
+        tables.append(
+            pd.DataFrame(columns | {"valid_time": valid, "lon": lon, "lat": lat})
+        )
+    assert join(pd.concat(tables)).n_fixes.tolist() == [12] * 20
+
+
+def test_a_heavy_loss_is_said_first():
+    table = pd.concat([fleet(), fleet()[:20]])
+    with pytest.warns(GeoDepthWarning, match=r"^20 of 56 rows were lost.*Check time="):
+        join(table)
+
+
+def test_typed_numbers_and_headings(read):
+    rows = "".join(f"a;2024-01-01 1{n}:00 PM;10,{n};５０,{n};1 250,5\n" for n in (3, 4))
+    [track] = read("id ;time ;lon ;lat ;mass \n" + rows).itertuples()
+    assert (track.mass, track.start.hour) == (1250.5, 13)
+    assert track.geometry.wkt == "LINESTRING (10.3 50.3, 10.4 50.4)"
+
+
+def test_a_folder_that_holds_our_results(tmp_path):
+    fleet().to_csv(raw := tmp_path / "raw.csv", index=False)
+    for command, name in (
+        ("rank", "a.csv"),
+        ("median-line", "b.shp"),
+        ("inspect", "fixes.gpkg"),
+    ):
+        assert main([command, str(raw), "-o", str(tmp_path / name)]) == 0
+    found = geodepth.read_tracks(tmp_path)
+    assert found.geometry.equals(geodepth.read_tracks(raw).geometry)
+    assert len(found.attrs["reading"]["skipped"]) == 3
+
+
+def test_a_packed_ragged_netcdf_with_room_to_spare(tmp_path):
+    netcdf = pytest.importorskip("netCDF4")
+    with netcdf.Dataset(tmp_path / "a.nc", "w") as data:
+        for name, size in {"obs": 9, "float": 3, "letters": 2}.items():
+            data.createDimension(name, size)
+
+        def add(name, kind, dimensions, values, **attributes):
+            variable = data.createVariable(name, kind, dimensions)
+            variable.setncatts(attributes)
+            variable[: len(values)] = values
+
+        add("n", "i4", ["float"], [3, 2], sample_dimension="obs")
+        add(
+            "wmo",
+            "S1",
+            ["float", "letters"],
+            [["a", "1"], ["b", "2"]],
+            cf_role="trajectory_id",
+        )
+        add(
+            "a",
+            "i2",
+            ["obs"],
+            [1, 2, 3, 4, 5],
+            standard_name="longitude",
+            scale_factor=0.5,
+        )
+        add(
+            "b",
+            "f4",
+            ["obs"],
+            [50, 51, 88, 53, 54],
+            units="degrees_north",
+            valid_max=60.0,
+        )
+        add("c", "i4", ["obs"], range(5), units="hours since 2024-01-01")
+        add(
+            "d",
+            "f4",
+            ["obs"],
+            [1] * 5,
+            standard_name="depth",
+            units="km",
+            positive="down",
+        )
+    found = geodepth.read_tracks(tmp_path / "a.nc", z="auto")
+    assert found.trajectory_id.tolist() == ["a1", "b2"]
+    assert found.geometry.to_wkt().tolist() == [
+        "LINESTRING Z (1 50 -1000, 2 51 -1000)",
+        "LINESTRING Z (4 53 -1000, 5 54 -1000)",
+    ]
