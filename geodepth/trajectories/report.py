@@ -16,7 +16,7 @@ Z_LACKS_UNIT = "z_lacks_unit"  # marks a table whose Z was passed on as it is
 FEW = 0.1  # of the rows. More that cannot be read are no accident, and are refused.
 FIX_ROW = "gd_row"  # numbers the rows in a table of fixes, and marks it as ours
 SPARSE = 0.5  # a column with no more than this share of another's rows gives way to it
-_MANY = 0.2  # of the rows; to lose more in these ways casts doubt on the time
+MANY = 0.2  # of the rows; to lose more in these ways casts doubt on a reading
 
 Sentence = tuple[Phrase, ...]
 
@@ -96,7 +96,7 @@ class Report:
             + self.dropped["rows without a readable time"]
         )
         lead = f"{count:,} of {rows:,} rows were lost as repeats or for want of a time"
-        return [(lead, ". Check ", Option("time"), ".")] * (count > _MANY * rows)
+        return [(lead, ". Check ", Option("time"), ".")] * (count > MANY * rows)
 
 
 def joined(sentences: list[Sentence]) -> list[Phrase]:

@@ -25,17 +25,15 @@ from geodepth.io.columns.names import (
     words,
 )
 from geodepth.io.columns.plausibility import Sample, Verdict, combined, follow, judge
-from geodepth.io.columns.time_columns import Kind, is_spelled_time
+from geodepth.io.columns.time_columns import MOST_TRIED, Kind, is_spelled_time
 from geodepth.trajectories.records import DAY, HOUR
-from geodepth.trajectories.report import SPARSE, Report
+from geodepth.trajectories.report import FEW, MANY, SPARSE, Report
 
 FILE = "file"  # stands in an id for the file that a row came from
 _STUDIES = ("studyname", "studyid")  # Movebank's names are unique only within one
 _SITES = re.compile("receiver|recv|station|site|array|antenna")
 _TIMELY = {"year", "month", "hour", "hours", "time"}  # a storm may outlast its year
-_FIXES_AT_A_SITE = 5  # on average, if the positions are those of receivers
-_BEYOND_CHANCE = 4  # days or months, for a column to be seen to follow them
-_CLASHES, _MOST_TRIED = 0.25, 12  # a share of the fixes; columns, tried in pairs
+_SEVERAL = 4  # days that a column follows, or fixes at a receiver; fewer may be chance
 _PARTS = (Verdict.UNTANGLES, Verdict.OVERLAPS, Verdict.BREAKS)
 
 Codes = dict[Any, np.ndarray]
@@ -121,7 +119,7 @@ class IdSearch:
 
     def _settling_clashes(self, ids: list[Any], issued: Codes) -> list[Any]:
         """One or two columns without which most tracks are in two places at once."""
-        codes, track = self.codes | issued, self._track(ids)
+        codes, track = issued | self.codes, self._track(ids)
 
         def judged(names: tuple[Any, ...]) -> tuple[float, float]:
             own = follow(self.sample, combined(track, *(codes[n] for n in names)))
@@ -129,10 +127,11 @@ class IdSearch:
             return clashes.mean(), own.in_space.sum()
 
         clashes, surprise = judged(())
-        names = [n for n in codes if not _settles(track, codes[n])][:_MOST_TRIED]
-        sets = [*combinations(names, 1), *combinations(names, 2)] * int(
-            clashes > _CLASHES
-        )
+        if clashes <= MANY:
+            return []
+        names = [n for n in codes if len(set(codes[n])) * _SEVERAL < len(track)]
+        names = [n for n in names if not _settles(track, codes[n])][:MOST_TRIED]
+        sets = [*combinations(names, 1), *combinations(names, 2)]
         found = [(own[1], one) for one in sets if not (own := judged(one))[0]]
         best = min(found, key=lambda pair: pair[0], default=(surprise, ()))
         self.codes |= {name: codes[name] for name in best[1]}
@@ -215,15 +214,13 @@ class IdSearch:
         for unit in "DMY":
             period = pd.factorize(days.astype(f"M8[{unit}]"))[0]
             if (
-                period.max() >= _BEYOND_CHANCE
+                period.max() >= _SEVERAL
                 and _settles(period, own)
                 and _settles(own, period)
             ):
                 return True
-        recurs = np.count_nonzero(np.diff(own)) >= _BEYOND_CHANCE * len(set(own))
-        recurs &= combined(own, pd.factorize(days)[0]).max() >= _BEYOND_CHANCE * len(
-            set(own)
-        )
+        recurs = np.count_nonzero(np.diff(own)) >= _SEVERAL * len(set(own))
+        recurs &= combined(own, pd.factorize(days)[0]).max() >= _SEVERAL * len(set(own))
         return bool(recurs and _settles((seconds % DAY // HOUR).astype(int), own))
 
 
@@ -246,7 +243,7 @@ def candidates(
     Blanks are 0. Placeholders, measurements, dates, counters of rows and sites cannot.
     """
     found, places = {}, pd.factorize(xy[:, 0] + 1j * xy[:, 1])[0]
-    are_sites = 0 < places.max() < len(places) / _FIXES_AT_A_SITE
+    are_sites = 0 < places.max() < len(places) / _SEVERAL
     for name in sorted(table, key=id_rank):
         kind = id_rank(name)[0]
         if not plain(name) or (is_spelled_time(kinds.get(name)) and kind > DEVICE):
@@ -259,10 +256,12 @@ def candidates(
             codes, values = id_codes(table[name])
         except TypeError:  # lists and the like
             continue
-        if len(values) < 20 and all(value.lower() in NO_VALUE for value in values):
+        if all(value.lower() in NO_VALUE for value in values):
             continue
         # A counter may start again in each file.
-        is_counter = combined(files, codes + 1).max() >= max(0.9 * len(table) - 1, 1)
+        is_counter = combined(files, codes + 1).max() >= max(
+            (1 - FEW) * len(table) - 1, 1
+        )
         is_sparse = kind in (SOME_ID, NO_ID) and (codes >= 0).mean() < SPARSE
         is_site = (
             are_sites

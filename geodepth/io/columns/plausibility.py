@@ -17,7 +17,8 @@ from geodepth.trajectories.records import lengths
 _BEST_FORECAST = 0.05  # of a step or an interval; to be nearer earns nothing more
 _MOST_GAIN = 3.0  # from one fix, so that a few wild ones decide nothing
 _CLEAR_GAIN = 0.3  # for each fix that a change links to another: a third nearer
-_MOST_CUTS = 0.7
+_LITTLE = 0.1  # a loss of less than this for each such fix is none
+_LONG, _MOST_CUTS = 3, 0.7  # usual steps or intervals; a share of the cuts
 
 
 class Verdict(Enum):
@@ -138,22 +139,20 @@ def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
     if count > new_tracks:
         # Places that one animal visits by turns are smoother apart too, but its one
         # steady clock is then in pieces.
-        if is_clear(space + clock / 2, count) and min(space, clock) > -0.1 * count:
+        keeps_time = clock > -_LITTLE * count
+        if (
+            is_clear(space + clock / 2, count)
+            and keeps_time
+            and space > -_LITTLE * count
+        ):
             return Verdict.UNTANGLES
         in_blocks = np.count_nonzero(np.diff(track)) <= track.max()
-        is_far_smoother = is_clear(space / 5, count)
-        if (
-            is_clear(clock, count)
-            or is_far_smoother
-            or (in_blocks and clock > -0.1 * count)
-        ):
+        if is_clear(max(clock, space / 5), count) or (in_blocks and keeps_time):
             return Verdict.OVERLAPS
     if _breaks(whole, cuts).mean() > _MOST_CUTS:
         return Verdict.BREAKS
     is_promising = max(space, space + clock / 2) > max(2, _CLEAR_GAIN * count / 2)
     recurs = count > np.clip(len(track) / 4, new_tracks, 3 * new_tracks)
-    # Two or three that take strict turns may be companions. A class is never so tidy.
-    recurs &= new_tracks > 2 or count < 0.9 * whole.is_linked.sum()
     return Verdict.MIXES if recurs and not is_promising else Verdict.UNCLEAR
 
 
@@ -165,16 +164,8 @@ def _breaks(whole: Reading, cuts: np.ndarray) -> np.ndarray:
     after = np.flatnonzero(cuts[firsts])
     have_steps = (counts[after] > 0) & (counts[after - 1] > 0)
 
-    def stand_out(
-        values: np.ndarray, times_usual: float, of_piece: float
-    ) -> np.ndarray:
-        totals = np.add.reduceat(values * is_inner, firsts)
-        usual = totals / np.maximum(counts, 1)
-        return (
-            have_steps
-            & (values[cuts] > times_usual * np.maximum(usual[after], usual[after - 1]))
-            & (values[cuts] > of_piece * np.minimum(totals[after], totals[after - 1]))
-        )
+    def stand_out(values: np.ndarray) -> np.ndarray:
+        usual = np.add.reduceat(values * is_inner, firsts) / np.maximum(counts, 1)
+        return values[cuts] > _LONG * np.maximum(usual[after], usual[after - 1])
 
-    both = stand_out(whole.intervals, 2.5, 0.05) & stand_out(whole.steps, 2.5, 0)
-    return stand_out(whole.intervals, 8, 0.5) | stand_out(whole.steps, 2.5, 0.2) | both
+    return have_steps & (stand_out(whole.intervals) | stand_out(whole.steps))

@@ -26,7 +26,6 @@ _PLANAR = ("easting", "east", "x", "e", "x1"), ("northing", "north", "y", "n", "
 _USUAL_AFFIXES = ("", "location", "decimal", "gps", "utm", "coords", "coord", "point")
 _SHAPE_NAMES = ("wkt", "geometry", "geom", "thegeom", "wktgeom")
 _PAIR_NAMES = ("position", "latlon", "latlng")  # "latitude,longitude" in one cell
-_SAME_PLACE = 1e-4  # degrees: one position, written twice and rounded apart
 FRACTIONS = "(min(ute)?|sec(ond)?)s?"  # of a degree, in columns of their own
 SEGMENT_ENDS = (("begin", "end"), ("start", "end"), ("from", "to"))
 HEX_WKB = r"(\\x)?0[01][0-9A-Fa-f]{40,}"
@@ -201,7 +200,7 @@ def _likeliest(kind: str, pairs: dict[str, Pair], table: pd.DataFrame) -> Positi
 
     places = {pair: _numbers(table, pair) @ (1, 1j) for pair in pairs.values()}
     [first, *others] = places.values()
-    if all(np.allclose(first, own, 0, _SAME_PLACE, equal_nan=True) for own in others):
+    if all(np.allclose(first, own, equal_nan=True) for own in others):
         return Position(kind, next(iter(places)))
     # Rows that are each a journey have two ends too, though they do not chain.
     are_journeys = any(id_rank(n)[0] == JOURNEY and table[n].is_unique for n in table)

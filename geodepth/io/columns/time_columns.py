@@ -26,7 +26,7 @@ _PARTS = {
 _SEQUENCE = "(shapept)?seq(uence)?|pointorder"
 _LARGE = re.compile(r"\d{5}|.*e")
 _EPOCHS = np.datetime64("1980"), np.datetime64("2050")  # of a column with no name
-_MOST_GUESSES = 10
+MOST_TRIED = 10  # columns, where only trying tells; for speed
 
 
 class Kind(NamedTuple):
@@ -145,7 +145,7 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
                 proposal(*day, name, is_guess=time_rank(name)[0] == NO_TIME)._replace(
                     is_assembly=time_rank(name)[0] >= SOME_TIME
                 )
-                for name in others[:_MOST_GUESSES]
+                for name in others[:MOST_TRIED]
             ]
     coarse = [proposal(*day, has_clock=False) for day in days]
     orders = [
