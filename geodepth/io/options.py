@@ -18,7 +18,8 @@ Z_UNITS = {  # in metres
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
     **dict.fromkeys(("fl", "flightlevel"), 30.48),
-    "km": 1000.0,
+    **dict.fromkeys(("km", "kilometres", "kilometers"), 1000.0),
+    "cm": 0.01,
 }
 NOT_TRACKS = "It holds no lines and no points. Polygons open with geopandas.read_file."
 OTHER_FORMATS = (

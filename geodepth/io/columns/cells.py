@@ -12,7 +12,22 @@ import pyarrow.compute as pc
 from geodepth.io.columns.names import is_id_name
 
 NO_VALUE = frozenset(
-    ["", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "nil", "-", "--", "?", "."]
+    [
+        "",
+        "na",
+        "n/a",
+        "#n/a",
+        "nan",
+        "nat",
+        "null",
+        "none",
+        "nil",
+        "-",
+        "--",
+        "?",
+        ".",
+        "\\n",
+    ]
 )
 _TEXT = pd.StringDtype("pyarrow")
 _SPACES = "[\\s\u00a0\u1680\u2000-\u200b\u202f\u205f\u3000\ufeff]+"
@@ -144,7 +159,10 @@ def parse_coordinates(values: pd.Series, letters: str) -> tuple[np.ndarray, np.n
 
 
 def _with_decimal_points(text: pd.Series) -> pd.Series:
-    text = text.str.replace("([0-9])[ '\u00a0\u202f]([0-9]{3})", r"\1\2", regex=True)
+    for _ in ("thousands", "millions"):  # one match takes the digit that the next needs
+        text = text.str.replace(
+            "([0-9])[ '\u00a0\u202f]([0-9]{3})", r"\1\2", regex=True
+        )
     if text.str.contains(r",\d{3}[.,]").any():
         return text.str.replace(",", "")
     if text.str.contains(r"\.\d{3}[.,]").any():

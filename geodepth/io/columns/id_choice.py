@@ -16,6 +16,7 @@ from geodepth.io.columns.cells import NO_VALUE, id_codes, plain_numbers
 from geodepth.io.columns.names import (
     DEVICE,
     LABEL,
+    LEAD,
     NO_ID,
     SOME_ID,
     TRAVELLER,
@@ -30,7 +31,8 @@ from geodepth.trajectories.records import DAY, HOUR
 from geodepth.trajectories.report import FEW, MANY, SPARSE, Report
 
 FILE = "file"  # stands in an id for the file that a row came from
-_STUDIES = ("studyname", "studyid")  # Movebank's names are unique only within one
+# Movebank's names are unique only within one, and so are the numbers of acoustic tags.
+_SCOPES = ("studyname", "studyid", "transmittercodespace", "codespace")
 _SITES = re.compile("receiver|recv|station|site|array|antenna")
 _TIMELY = {"year", "month", "hour", "hours", "time"}  # a storm may outlast its year
 _SEVERAL = 4  # days that a column follows, or fixes at a receiver; fewer may be chance
@@ -52,6 +54,7 @@ class IdSearch:
     def find(self, issued: Codes) -> list[Any]:
         """`issued` are other times, such as that at which a forecast was made."""
         ids = self._by_name() or self._by_values()
+        ids += [n for n in self._splitting(ids) if ids and plain(n) in _SCOPES][:1]
         for name in self._likeliest_first(self._splitting(ids)):
             if name in self._splitting(ids) and self._joins(ids, name):
                 ids = self._with(ids, name)
@@ -66,8 +69,7 @@ class IdSearch:
         if names and _is_trusted(names[0]):
             # One aircraft flies many flights.
             labels = [name for name in names if id_rank(name)[0] == LABEL]
-            studies = [n for n in self._splitting(names[:1]) if plain(n) in _STUDIES]
-            return names[:1] + labels[:1] * (plain(names[0]) == "icao24") + studies[:1]
+            return names[:1] + labels[:1] * (plain(names[0]) == "icao24")
         for name in names:
             if name not in varying or id_rank(name)[0] == LABEL:
                 continue
@@ -246,7 +248,11 @@ def candidates(
     are_sites = 0 < places.max() < len(places) / _SEVERAL
     for name in sorted(table, key=id_rank):
         kind = id_rank(name)[0]
-        if not plain(name) or (is_spelled_time(kinds.get(name)) and kind > DEVICE):
+        if (
+            not plain(name)
+            or LEAD.fullmatch(plain(name))
+            or (is_spelled_time(kinds.get(name)) and kind > DEVICE)
+        ):
             continue
         try:
             if kind == NO_ID and (

@@ -12,7 +12,7 @@ _IDS = (
     "shapeid",
     "individuallocalidentifier (individual|animal|organism)id mmsi icao24 "
     "(vehicle|vessel|ship)id individual animal",
-    "id taglocalidentifier (motus)?(tag|device|platform|deploy|transmitter)id "
+    "fullid id taglocalidentifier (motus)?(tag|device|platform|deploy|transmitter)id "
     "transmitter|tagname|fieldnumber "
     "platform(number|code)|wmo|imo",
 )
@@ -20,6 +20,9 @@ _TIMES = (
     "timestamp datetime isotime basedatetime (datetime|timestamp)utc utc time "
     "timeutc|utctime t epoch unixtime timeposition (utc|gps)?date(utc)?|day"
 )
+LEAD = re.compile(
+    "tau|fhr|f(cst|orecast)hours?|lead(time)?(hours?|h)?"
+)  # of a forecast
 
 JOURNEY, TRAVELLER, DEVICE, SOME_ID, LABEL, NO_ID = range(6)
 SOME_TIME = len(_TIMES.split())  # lower ranks are the usual names

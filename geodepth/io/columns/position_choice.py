@@ -11,6 +11,7 @@ import pandas as pd
 from geodepth.errors import Option, listing
 from geodepth.io.columns.cells import parse_coordinates, spread_rows
 from geodepth.io.columns.names import (
+    DEVICE,
     JOURNEY,
     by_plain_name,
     find_named,
@@ -54,9 +55,11 @@ def find_position(table: pd.DataFrame, settings: Settings) -> Position | None:
             return None
         return Position("lonlat" if _pairs(pair, _DEGREES) else "xy", pair)
     names = by_plain_name(table)
-    if shape := next((names[name] for name in _SHAPE_NAMES if name in names), None):
-        return Position("shape", (shape,))
     degrees, planar = _pairs(table, _DEGREES), _pairs(table, _PLANAR)
+    shapes = [n for wanted in _SHAPE_NAMES for n in table if plain(n) == wanted]
+    true = [n for n in shapes if not _holds_words(table[n].head(20).dropna())]
+    if true or (shapes and not (degrees or planar)):
+        return Position("shape", ((true or shapes)[0],))
     if len(degrees) == 1 and not planar and next(iter(degrees)) in _USUAL_AFFIXES:
         return Position("lonlat", *degrees.values())
 
@@ -93,6 +96,10 @@ def names_position(names: list[Any], settings: Settings) -> bool:
         return {plain(settings.x), plain(settings.y)} <= set(map(plain, names))
     singles = {*_SHAPE_NAMES, *_PAIR_NAMES, "shape"} & set(map(plain, names))
     return bool(singles or _pairs(names, _DEGREES) or _pairs(names, _PLANAR))
+
+
+def _holds_words(cells: pd.Series) -> bool:
+    return all(isinstance(cell, str) for cell in cells) and not is_shape(cells)
 
 
 def is_shape(cells: pd.Series) -> bool:
@@ -160,11 +167,17 @@ def _without_still(
     pairs = [pair for kind in kinds for pair in kind.values()]
     if len(pairs) == 1:
         return list(kinds)
-    counts = {pair: len(table[list(pair)].drop_duplicates()) for pair in pairs}
+    # Counted within each animal, since each may have had a place of its own.
+    ids = [name for name in sorted(table, key=id_rank) if id_rank(name)[0] <= DEVICE][
+        :1
+    ]
+    ids = [name for name in ids if 2 * table[name].nunique() <= len(table)]
+    least = len(table[ids].drop_duplicates()) - 1 if ids else 0
+    counts = {p: len(table[[*ids, *p]].drop_duplicates()) - least for p in pairs}
     most = max(counts.values(), default=0)
-    least = max(most / 7, most > 2)
+    enough = max(most / 7, most > 2)
     return [
-        {affix: pair for affix, pair in kind.items() if counts[pair] > least}
+        {affix: pair for affix, pair in kind.items() if counts[pair] > enough}
         for kind in kinds
     ]
 

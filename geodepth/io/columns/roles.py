@@ -61,7 +61,7 @@ def find_roles(fixes: Fixes, settings: Settings) -> Roles:
         return Roles(settings.id, time, [], other_times)
 
     codes = {name: own for name, own in codes.items() if name not in time}
-    others = [n for n in kinds if is_spelled_time(kinds[n]) and n not in time]
+    others = [n for n in kinds if is_spelled_time(kinds[n]) and n not in time[-1:]]
     issued = {name: id_codes(table[name])[0] + 1 for name in others}
     ids = IdSearch(Sample.of(points, seconds), codes, files, settings.report).find(
         issued

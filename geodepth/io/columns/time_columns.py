@@ -7,7 +7,14 @@ import numpy as np
 import pandas as pd
 
 from geodepth.io.columns.cells import NO_VALUE, known_text, ordinary, spread_rows
-from geodepth.io.columns.names import NO_TIME, SOME_TIME, is_id_name, plain, time_rank
+from geodepth.io.columns.names import (
+    LEAD,
+    NO_TIME,
+    SOME_TIME,
+    is_id_name,
+    plain,
+    time_rank,
+)
 from geodepth.io.columns.position_choice import SEGMENT_ENDS
 from geodepth.io.columns.time_cells import DATE, NUMBER
 from geodepth.io.columns.times import CLOCK, DOTTED_CLOCK, MERIDIEM, parse_times
@@ -122,6 +129,13 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
         )
         return Proposal(columns, rank, is_guess, has_clock)
 
+    leads = [name for name in numbers if LEAD.fullmatch(plain(name))]
+    if (
+        leads
+        and len(issued := moments + dates) == 1
+        and table[issued[0]].nunique() < table[leads[0]].nunique()
+    ):
+        return [Proposal((*issued, leads[0]), (0, 0))]  # a forecast, from its start
     fine = [proposal(name) for name in moments]
     for day in days:
         if clocks:

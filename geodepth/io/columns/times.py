@@ -8,7 +8,7 @@ import pandas as pd
 
 from geodepth.errors import Option
 from geodepth.io.columns.cells import known_text, ordinary
-from geodepth.io.columns.names import plain
+from geodepth.io.columns.names import LEAD, plain
 from geodepth.io.columns.time_cells import (
     DATE,
     are_numbers,
@@ -43,6 +43,15 @@ def parse_times(columns: pd.DataFrame, settings: Settings) -> np.ndarray | None:
         times, clock = _from_calendar(years, cells[1:])
     else:
         times, clock = read_column(cells[0], settings, bool(cells[1:])), cells[1:]
+    if (
+        len(clock) == 1
+        and times.dtype.kind == "M"
+        and LEAD.fullmatch(plain(clock[0].name))
+    ):
+        times, clock = (
+            times + microseconds(3600 * numbers_in(clock[0])).astype("m8[us]"),
+            [],
+        )
     if clock and (seconds := _seconds_of_day(clock, settings)) is None:
         return parse_times(columns.iloc[:, -1:], settings)  # it has dates of its own
     if clock and times.dtype.kind == "M":

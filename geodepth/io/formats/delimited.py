@@ -64,14 +64,15 @@ def read_text(path: Path, settings: Settings) -> pd.DataFrame:
 def _with_times_joined(data: bytes) -> bytes:
     """R's `write.table` parts cells by spaces, and does not quote that in a time."""
     header, row, *_ = [*data[:_HEAD_BYTES].split(b"\n", 2), b""]
-    if not re.fullmatch(rb'("[^"]*" )+"[^"]*"\r?', header):
+    if re.search(rb"[\t;|,]|^\d", header) or not _BARE_TIME.search(row):
         return data
     names, cells = (
         split_line(line.decode(errors="ignore").strip(), " ")
         for line in (header, _BARE_TIME.sub(rb"\1T\2", row))
     )
-    has_row_names = row.startswith(b'"1" ') and len(cells) > len(names)
-    fits = len(cells) == len(names) + has_row_names
+    has_row_names = cells[0] == "1" and len(cells) > len(names)
+    is_apart = {"date", "time"} <= {name.lower() for name in names}
+    fits = len(cells) == len(names) + has_row_names and not is_apart
     return _BARE_TIME.sub(rb"\1T\2", data) if fits else data
 
 

@@ -165,7 +165,7 @@ def _columns(node: _Record) -> _Record:
 
 def _flat(record: _Record, prefix: str = "") -> _Record:
     """Nested values are named by their path."""
-    flat = {prefix + k: v for k, v in record.items() if not isinstance(v, dict)}
+    flat = {prefix + k.strip(): v for k, v in record.items() if not isinstance(v, dict)}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}_")

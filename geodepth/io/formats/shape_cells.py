@@ -12,7 +12,7 @@ from pyproj import CRS
 
 from geodepth.errors import InputError, Option, listing
 from geodepth.frames.projection.crs import parse_crs
-from geodepth.io.columns.cells import as_text, natural_type
+from geodepth.io.columns.cells import as_text, known_text, natural_type
 from geodepth.io.columns.names import find_named
 from geodepth.io.columns.position_choice import HEX_WKB, find_position
 from geodepth.io.columns.positions import crs_of_bare_numbers
@@ -34,6 +34,7 @@ def with_geometry(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         return table
     shapes, declared = _parse_shapes(table[position.columns[0]])
     columns = without_formula_guards(table.drop(columns=position.columns[0]))
+    columns = columns.rename(columns={"geometry": "geometry_"})
     if (shapely.get_dimensions(shapes) > 0).any():
         ids = [find_named(columns, name) for name in settings.id or ()]
         columns = pd.DataFrame(
@@ -78,6 +79,7 @@ def _from_hex(text: pd.Series) -> tuple[np.ndarray, CRS | None]:
     """As PostGIS writes it, with the SRID inside."""
     if (text.str.count("010[4-7]0000|000000000[4-7]") > _MOST_HEX_COLLECTIONS).any():
         raise InputError("A geometry nests too many collections.")
+    text = known_text(text)
     cells = text.str.removeprefix("\\x").to_numpy(dtype=object, na_value=None)
     shapes = shapely.from_wkb(cells, on_invalid="ignore")
     if (broken := shapely.is_missing(shapes) & text.notna()).any():

@@ -156,3 +156,45 @@ def test_a_packed_ragged_netcdf_with_room_to_spare(tmp_path):
         "LINESTRING Z (1 50 -1000, 2 51 -1000)",
         "LINESTRING Z (4 53 -1000, 5 54 -1000)",
     ]
+
+
+def test_a_place_of_release_for_each_fish_and_two_code_spaces():
+    table = detections().rename(columns={"lon": "deploy_long", "lat": "deploy_lat"})
+    counts = table.groupby("fish").size().tolist()
+    fish = table.pop("fish")
+    table = table.assign(transmitter_id=fish // 2, transmitter_codespace=fish % 2)
+    table = table.assign(release_longitude=fish // 2 - 83.5, release_latitude=43)
+    assert join(table).n_fixes.tolist() == counts
+
+
+def test_forecasts_with_a_lead_time_and_no_valid_time():
+    random, tables = np.random.default_rng(0), []
+    for run, member in np.ndindex(3, 5):
+        lon, lat = random.normal((-0.6, 0.6), 0.15, (11, 2)).cumsum(axis=0).T
+        columns = {"storm_id": "AL18", "init_time": f"2024-11-05 {6 * run:02}:00"}
+        columns |= {"member": member, "tau": 12 * np.arange(11), "lon": lon, "lat": lat}
+        tables.append(pd.DataFrame(columns))
+    found = join(pd.concat(tables))
+    assert (found.end - found.start).tolist() == [pd.Timedelta("120h")] * 15
+
+
+def test_spaces_in_millions(read):
+    rows = "id;easting;northing\nA;512 345,6;5 412 345,6\nA;513 250,5;5 413 250,5\n"
+    [line] = read(rows, crs=32632).geometry
+    assert line.wkt == "LINESTRING (512345.6 5412345.6, 513250.5 5413250.5)"
+
+
+@pytest.mark.parametrize("lead", ["", "{} "])
+def test_times_with_a_space_among_spaces(read, lead):
+    rows = [
+        lead.format(n + 1) + f"{'AB'[n // 2]} 2024-03-15 1{n}:00:00 10.{n} 50\n"
+        for n in range(4)
+    ]
+    found = read("id time lon lat\n" + "".join(rows), "a.txt")
+    assert (found.id.tolist(), found.start.dt.hour.tolist()) == (["A", "B"], [10, 12])
+
+
+def test_words_in_a_column_named_geometry(read):
+    found = read('name,geometry ,wkt\na,bent,"LINESTRING (10 50, 11 51)"\n')
+    assert found.geometry_.tolist() == ["bent"]
+    assert read("geometry ,lon,lat\nbent,1,2\nbent,2,3\n").n_fixes.tolist() == [2]
