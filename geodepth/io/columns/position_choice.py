@@ -20,7 +20,7 @@ from geodepth.io.columns.names import (
     words,
 )
 from geodepth.io.options import Settings
-from geodepth.trajectories.report import SPARSE, Sentence
+from geodepth.trajectories.report import FEW, SPARSE, Sentence
 
 _DEGREES = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 _PLANAR = ("easting", "east", "x", "e", "x1"), ("northing", "north", "y", "n", "x2")
@@ -64,15 +64,19 @@ def find_position(table: pd.DataFrame, settings: Settings) -> Position | None:
         return Position("lonlat", *degrees.values())
 
     some = spread_rows(table, 1000)
-    degrees, planar = _filled(some, degrees), _filled(some, planar)
     is_projected = settings.crs is not None and not settings.is_geographic
-    if not is_projected:  # or acc_x and acc_y would do
-        planar = {
-            affix: pair
-            for affix, pair in planar.items()
-            if affix in _USUAL_AFFIXES or np.nanmedian(abs(_numbers(some, pair))) > 1e4
-        }
-    degrees, planar = _without_still(some, degrees, planar)
+    numbers = {p: _numbers(some, p) for p in (*degrees.values(), *planar.values())}
+    for affix, pair in planar.items():  # or acc_x and acc_y would do
+        if not (
+            is_projected
+            or affix in _USUAL_AFFIXES
+            or (abs(numbers[pair]) > 1e4).mean() > FEW
+        ):
+            numbers.pop(pair, None)
+    moving = _moving(some, [p for p in numbers if np.isfinite(numbers[p].sum(1)).any()])
+    degrees, planar = (
+        {a: p for a, p in own.items() if p in moving} for own in (degrees, planar)
+    )
     is_usual = any(affix in planar for affix in _USUAL_AFFIXES)
     if planar and (not degrees or (is_projected and is_usual)):
         return _choose("xy", planar, table)
@@ -133,15 +137,11 @@ def _pairs(columns: Iterable[Any], axes: tuple[Any, Any]) -> dict[str, Pair]:
         return found
 
     xs, ys = map(affixes, axes)
-    xs = {affix: x for affix, x in xs.items() if not re.fullmatch(FRACTIONS, affix)}
     pairs: dict[str, Pair] = {}
-    for affix in xs:
-        if (
-            affix in ys
-            and xs[affix] != ys[affix]
-            and (xs[affix], ys[affix]) not in pairs.values()
-        ):
-            pairs[affix] = xs[affix], ys[affix]
+    for affix, x in xs.items():
+        is_new = ys.get(affix, x) != x and (x, ys[affix]) not in pairs.values()
+        if is_new and not re.fullmatch(FRACTIONS, affix):
+            pairs[affix] = x, ys[affix]
     if not pairs and axes == _DEGREES:  # such as "Lat_DD" and "Long"
         x, y = ([c for c in columns if set(words(c)) & set(axis)] for axis in axes)
         return {"": (x[0], y[0])} if len(x) == len(y) == 1 and x != y else {}
@@ -152,48 +152,22 @@ def _numbers(table: pd.DataFrame, pair: Pair) -> np.ndarray:
     return np.column_stack([parse_coordinates(table[name], "NSEW")[0] for name in pair])
 
 
-def _filled(table: pd.DataFrame, pairs: dict[str, Pair]) -> dict[str, Pair]:
-    return {
-        affix: pair
-        for affix, pair in pairs.items()
-        if np.isfinite(_numbers(table, pair)).all(axis=1).any()
-    }
-
-
-def _without_still(
-    table: pd.DataFrame, *kinds: dict[str, Pair]
-) -> list[dict[str, Pair]]:
-    """A colony or a place of capture hardly varies beside the fixes."""
-    pairs = [pair for kind in kinds for pair in kind.values()]
-    if len(pairs) == 1:
-        return list(kinds)
-    # Counted within each animal, since each may have had a place of its own.
-    ids = [name for name in sorted(table, key=id_rank) if id_rank(name)[0] <= DEVICE][
-        :1
-    ]
+def _moving(table: pd.DataFrame, pairs: list[Pair]) -> list[Pair]:
+    """A colony or a place of release hardly varies within an animal's fixes."""
+    ids = [n for n in sorted(table, key=id_rank)[:1] if id_rank(n)[0] <= DEVICE]
     ids = [name for name in ids if 2 * table[name].nunique() <= len(table)]
     least = len(table[ids].drop_duplicates()) - 1 if ids else 0
     counts = {p: len(table[[*ids, *p]].drop_duplicates()) - least for p in pairs}
     most = max(counts.values(), default=0)
-    enough = max(most / 7, most > 2)
-    return [
-        {affix: pair for affix, pair in kind.items() if counts[pair] > enough}
-        for kind in kinds
-    ]
+    return [p for p in pairs if counts[p] > max(most / 7, most > 2) or not pairs[1:]]
 
 
 def _choose(kind: str, pairs: dict[str, Pair], table: pd.DataFrame) -> Position:
     """The likeliest of those that are not sparse."""
-    if len(pairs) == 1:
-        return Position(kind, *pairs.values())
     some = spread_rows(table, 1000)
     limit = 360 if kind == "lonlat" else np.inf  # beyond it lie fill values
-    counts = {
-        p: (abs(_numbers(some, p)) <= limit).all(axis=1).sum() for p in pairs.values()
-    }
-    full = {
-        a: p for a, p in pairs.items() if counts[p] >= SPARSE * max(counts.values())
-    }
+    counts = {a: (abs(_numbers(some, pairs[a])) <= limit).all(1).sum() for a in pairs}
+    full = {a: pairs[a] for a in pairs if counts[a] >= SPARSE * max(counts.values())}
     found = _likeliest(kind, full, table)
     sparse = [pairs[a] for a in _USUAL_AFFIXES if a in pairs and a not in full]
     if sparse and not set(full) & set(_USUAL_AFFIXES):
