@@ -11,7 +11,7 @@ from geodepth.comparison import Comparison
 from geodepth.frames import ranks, results
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Frame
-from geodepth.inference import comparison, prediction_region
+from geodepth.inference import comparison, prediction_region, repeatability
 from geodepth.options import DEFAULT_THRESHOLD, Options, RouteOptions
 from geodepth.outliers import flags
 from geodepth.plots import figure, web_map
@@ -31,9 +31,12 @@ from geodepth.summaries import (
     contours,
     deepest_point,
     median_line,
+    offsets,
     profile,
+    subtracks,
 )
 from geodepth.summaries.point_depth import COARSE_TOL
+from geodepth.trajectories import measures
 
 
 @pd.api.extensions.register_dataframe_accessor("curvedepth")
@@ -363,6 +366,158 @@ class CurveDepthAccessor:
             return median_line.median_line(study)
 
     @shows_options()
+    def offsets(
+        self,
+        line: Any = None,
+        *,
+        stations: int = offsets.DEFAULT_STATIONS,
+        **options: Unpack[NearnessOptions],
+    ) -> pd.DataFrame:
+        """Each track's signed distance from a line, at stations along it.
+
+        It is measured on the ground, square to the line. Tracks are matched to the line
+        in their order of travel, either way round, by dynamic time warping (Sakoe and
+        Chiba, 1978), so a hold or a parallel leg does not capture a station.
+
+        Parameters
+        ----------
+        line : LineString, GeoSeries or GeoDataFrame, optional
+            By default, each group's `median_line`. A bare geometry is in the CRS of the
+            tracks. A frame has one row, or a row for each group with its `by` columns.
+        stations : int
+            How many, evenly spaced from the line's start to its end.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each track and each station that it reaches: `track` (its label in
+            the index), `station` (from 0), `along_m`, `offset_m` (positive to the right
+            of the line's direction) and, if the tracks have Z, `height_m`.
+
+        Examples
+        --------
+        >>> lines = ["LINESTRING (0 30, 400 70)", "LINESTRING (250 -20, 0 -20)"]
+        >>> route = geopandas.GeoSeries.from_wkt(["LINESTRING (0 0, 400 0)"])
+        >>> geopandas.GeoSeries.from_wkt(lines).curvedepth.offsets(route, stations=3)
+           track  station  along_m  offset_m
+        0      0        0      0.0     -30.0
+        1      0        1    200.0     -50.0
+        2      0        2    400.0     -70.0
+        3      1        0      0.0      20.0
+        4      1        1    200.0      20.0
+        """
+        with self._study(options) as study:
+            return offsets.offsets(study, line, stations)
+
+    @shows_options()
+    def subtracks(
+        self,
+        n: int = subtracks.DEFAULT_COUNT,
+        *,
+        line: Any = None,
+        **options: Unpack[NearnessOptions],
+    ) -> GeoDataFrame:
+        """The dispersed ground tracks of a noise model, as in ECAC Doc 29.
+
+        They stand for equal bands across ±2.5 standard deviations of the `offsets`,
+        about their mean (Directive (EU) 2015/996, Annex, Appendix C). It warns if the
+        offsets are far from one bell shape.
+
+        Parameters
+        ----------
+        n : {5, 7, 9, 11, 13}
+            How many.
+        line : LineString, GeoSeries or GeoDataFrame, optional
+            As for `offsets`. It sets where the spread is measured, but not the middle.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        GeoDataFrame
+            `n` lines per group, from left to right, with `subtrack` (1 is the backbone,
+            and even numbers lie to its right) and `share` of the movements.
+
+        Examples
+        --------
+        >>> lines = [f"LINESTRING (0 {y}, 4000 {y})" for y in (-100, 0, 100)]
+        >>> found = geopandas.GeoSeries.from_wkt(lines).curvedepth.subtracks(5)
+        >>> found.subtrack.tolist(), found.share.round(2).tolist()
+        ([5, 3, 1, 2, 4], [0.06, 0.24, 0.39, 0.24, 0.06])
+        >>> found.centroid.y.round().astype(int).tolist()
+        [200, 100, 0, -100, -200]
+        """
+        with self._study(options) as study:
+            return subtracks.subtracks(study, n, line)
+
+    @shows_options()
+    def repeatability(
+        self, unit: Any, *, line: Any = None, **options: Unpack[NearnessOptions]
+    ) -> pd.DataFrame:
+        """How much of the spread at each station lies between animals.
+
+        It is the intraclass correlation of the `offsets` (Nakagawa and Schielzeth,
+        2010): 1 if each animal keeps to its own way, and about 0 if none does.
+
+        Parameters
+        ----------
+        unit : label, list of labels, Series or array
+            The animal. They may have unequal numbers of tracks.
+        line : LineString, GeoSeries or GeoDataFrame, optional
+            As for `offsets`.
+        **options
+            As for `rank`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each of 100 stations: `along_m`, `icc`, and its 95% interval from
+            `icc_low` to `icc_high`. They may be below 0 by chance. They are missing
+            where too few tracks pass, or all at one place.
+
+        Examples
+        --------
+        >>> lines = [f"LINESTRING (0 {y}, 4000 {y})" for y in (0, 20, 50, 70, 100, 120)]
+        >>> tracks = geopandas.GeoSeries.from_wkt(lines).to_frame("geometry")
+        >>> tracks["bird"] = list("aabbcc")
+        >>> tracks.curvedepth.repeatability("bird").loc[[50], "icc":].round(2)
+             icc  icc_low  icc_high
+        50  0.92     0.22       1.0
+        """
+        with self._study(options) as study:
+            return repeatability.repeatability(study, unit, line)
+
+    @shows_options()
+    def measures(self, **options: Unpack[NearnessOptions]) -> GeoDataFrame:
+        """The size and pace of each track, along geodesics (Karney, 2013).
+
+        Heights play no part. Without a CRS, lengths are in the frame's own units.
+
+        Parameters
+        ----------
+        **options
+            As for `rank`. Groups change no measure.
+
+        Returns
+        -------
+        GeoDataFrame
+            A copy with `length_m`, `direct_m` (from start to end), `reach_m` (the
+            farthest from the start) and `straight` (direct over length). If the frame
+            has times in `start` and `end`, also `hours` and `speed_ms`.
+
+        Examples
+        --------
+        >>> line = geopandas.GeoSeries.from_wkt(["LINESTRING (0 0, 30 40, 30 0)"])
+        >>> line.curvedepth.measures().drop(columns="geometry").round(2)
+           length_m  direct_m  reach_m  straight
+        0      90.0      30.0     50.0      0.33
+        """
+        with self._study(options) as study:
+            return measures.measures(study)
+
+    @shows_options()
     def outliers(
         self,
         *,
@@ -546,6 +701,7 @@ class CurveDepthAccessor:
         levels: Any = None,
         coverage: float | None = None,
         unit: Any = None,
+        line: Any = None,
         basemap: Any = True,
         panels: bool = False,
         **options: Unpack[RankOptions],
@@ -557,10 +713,11 @@ class CurveDepthAccessor:
 
         Parameters
         ----------
-        kind : {"depth", "boxplot", "routes", "contours", "profile", "height"}
-            Tracks coloured by depth; the typical track, corridor, whiskers and
-            outliers; each route or group, with its median line; contours of point
-            depth; depth along the tracks; or height along the route, for which
+        kind : str
+            "depth" colours the tracks by it. "boxplot" has the typical track, corridor,
+            whiskers and outliers. "routes" has each route or group, with its median
+            line. "contours" are of point depth, and "profile" is depth along the
+            tracks. "height" and "offsets" are charts along the route; for the first,
             `z_scale` is "auto" by default.
         ax : matplotlib.axes.Axes, optional
             Where to draw; by default, in a new figure. With `panels`, one for each.
@@ -572,6 +729,9 @@ class CurveDepthAccessor:
         coverage, unit : optional
             For "depth", "boxplot" and "routes": outline the `prediction_region`. With
             `reference`, it is the reference's.
+        line : LineString, GeoSeries or GeoDataFrame, optional
+            For "offsets". By default, groups on one chart share the median line of all
+            tracks, so that a shift shows. Panels and routes each have their own.
         basemap : bool, str or xyzservices.TileProvider
             Land and borders, on maps at least 80 km wide; or none; or a tile
             provider, its name or its address, which needs the `tiles` extra.
@@ -601,7 +761,7 @@ class CurveDepthAccessor:
         if kind == "routes" and options.get("by") is None:
             options["by"] = "auto"
         own = {"fraction": fraction, "threshold": threshold, "levels": levels}
-        own |= {"coverage": coverage, "unit": unit}
+        own |= {"coverage": coverage, "unit": unit, "line": line}
         with self._study(options) as study:
             return figure.plot(study, kind, ax, basemap, panels, **own)
 

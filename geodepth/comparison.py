@@ -6,6 +6,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from geodepth.frames.groups import z_scales
+from geodepth.frames.projection.ground import in_words
 from geodepth.frames.study import Study
 from geodepth.inference.comparison import LEVEL, Findings
 from geodepth.plots.figure import plot_comparison
@@ -24,7 +25,8 @@ class Comparison:
     stretches : GeoDataFrame
         An outline of each stretch where they differ at the 5% level, with `stretch`
         (its number along the way), `p_value`, which allows for all that was tested,
-        and `differs_in`: "place" or "width".
+        `differs_in` ("place" or "width") and `shift_m`: how many metres apart the
+        groups' middles lie there, across the route.
 
     Examples
     --------
@@ -73,6 +75,7 @@ class Comparison:
         for kind, rows in found.stretches.groupby("differs_in"):
             numbers = ", ".join(map(str, rows["stretch"]))
             lines.append(f"Stretches   {numbers} (of {found.stretch_count}): in {kind}")
+            lines += _shifts_in_words(rows)
         if differs and found.stretches.empty:
             lines.append("Stretches   none stands out")
         return "\n".join(lines)
@@ -103,6 +106,18 @@ class Comparison:
         """
         with Study(self._frame, self._options) as study:
             return plot_comparison(study, self._findings, ax, basemap)
+
+
+def _shifts_in_words(rows: GeoDataFrame) -> list[str]:
+    """A comparison that an earlier release stored has none."""
+    if "shift_m" not in rows or rows["shift_m"].isna().all():
+        return []
+    has_crs, widest = rows.crs is not None, rows.loc[rows["shift_m"].idxmax()]
+    least, most = (in_words(v, has_crs) for v in rows["shift_m"].agg(["min", "max"]))
+    if least == most:
+        return [f"{'':<12}the middles are {most} apart"]
+    where = f"most in {widest['stretch']}"
+    return [f"{'':<12}the middles are {least} to {most} apart, {where}"]
 
 
 def _count(number: int, noun: str) -> str:

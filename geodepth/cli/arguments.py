@@ -55,6 +55,7 @@ OWN = (
     "column",
     "unit",
     "permutations",
+    "subtracks",
     "z",  # which gives median lines heights
 )
 LOOK = ("tiles", "panels")  # of a picture
@@ -164,6 +165,13 @@ def _add_files(add: Callable[..., Any], command: str) -> None:
         )
     if command == "outliers":
         add("--alpha", type=float, help="with --reference: the rate of false alarms")
+    if command == "median-line":
+        add(
+            "--subtracks",
+            type=int,
+            metavar="N",
+            help="give 5 to 13 sub-tracks of ECAC Doc 29 in its place",
+        )
     if command == "contours":
         add(
             "--levels",

@@ -25,6 +25,7 @@ from geodepth.io.writing.writers import check_output, write_layers
 from geodepth.options import Options, RouteOptions
 from geodepth.routes.grouping import open_study
 from geodepth.summaries.point_depth import COARSE_TOL
+from geodepth.summaries.subtracks import check_count
 from geodepth.trajectories.options import CUT_OPTIONS, Cuts
 from geodepth.trajectories.report import ATTRIBUTE, Report
 
@@ -48,6 +49,8 @@ def run(arguments: Namespace) -> None:
     own, look = given(arguments, OWN), given(arguments, LOOK)
     if command != "compare":
         check_region(own.get("coverage"), own.get("unit"))
+    if "subtracks" in own:
+        check_count(own["subtracks"], "subtracks")
     wanted = RouteOptions(**given(arguments, ROUTES)) if command == "routes" else None
     if getattr(arguments, "scheduler", None):
         import_extra("distributed", "dask")

@@ -75,6 +75,7 @@ def save_picture(
         return
     drawn = {"line": "depth", "labels": "routes"}.get(kind, kind)
     own: dict[str, Any] = {name: given.get(name) for name in KINDS[drawn]}
+    own["subtracks"] = given.get("subtracks")
     look = _tiles(given, True), given.get("panels", False)
     axes = plot(study, drawn, None, *look, with_lines=kind == "line", **own)
     _save(np.ravel(axes)[0].figure, path, staging)

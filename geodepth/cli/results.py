@@ -17,6 +17,7 @@ from geodepth.routes.finding import count_if_plainly_mixed
 from geodepth.summaries.central_region import DEFAULT_FRACTION, central_region
 from geodepth.summaries.contours import DEFAULT_LEVELS, contours
 from geodepth.summaries.median_line import median_line, median_lines
+from geodepth.summaries.subtracks import subtracks
 
 EXTRA_LAYERS = ("median_lines", "corridors")
 REGION_LAYER = "prediction_regions"
@@ -68,6 +69,12 @@ def _compare(study: Study, own: dict[str, Any]) -> Result:
     return Result(found.stretches, repr(found).split("\n"), {}, found)
 
 
+def _median_line(study: Study, own: dict[str, Any]) -> Result:
+    if "subtracks" in own:
+        return _shapes(subtracks(study, own["subtracks"], None))
+    return _shapes(median_line(study, "z" in own))
+
+
 def _shapes(table: GeoDataFrame) -> Result:
     return Result(table, [*report.shapes(table)], {})
 
@@ -78,7 +85,7 @@ _COMMANDS: dict[str, Callable[[Study, dict[str, Any]], Result]] = {
     "classify": _classify,
     "compare": _compare,
     "outliers": _outliers,
-    "median-line": lambda study, own: _shapes(median_line(study, "z" in own)),
+    "median-line": _median_line,
     "contours": lambda study, own: _shapes(
         contours(study, own.get("levels", DEFAULT_LEVELS))
     ),

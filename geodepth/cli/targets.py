@@ -36,6 +36,7 @@ _SIGNATURES = {
     "compare": ("stretch", "differs_in"),
     "median-line": ("n_tracks", "spread"),
     "median_lines": ("n_tracks", "spread"),
+    "subtracks": ("subtrack", "share"),
     "contours": ("level",),
     "corridors": ("n_tracks", "fraction"),
     REGION_LAYER: ("coverage", "margin_m"),
@@ -58,6 +59,7 @@ def targets_of(arguments: Namespace) -> list[Target]:
         is_one_of_three = arguments.command == "routes" and suffix in LAYERED
         layer = "tracks" if is_one_of_three else output.stem
         content = "fixes" if writes_fixes(arguments) else arguments.command
+        content = "subtracks" if getattr(arguments, "subtracks", None) else content
         targets.append(Target(content, output, layer))
         for name in extras:
             if suffix in LAYERED:
@@ -163,7 +165,8 @@ def _replaces_layer_read(target: Target, is_read: bool, arguments: Namespace) ->
         return False
     if is_read and name == layer_read(target.path, arguments.layer):
         return True
-    is_named = target.content == arguments.command and target.layer == target.path.stem
+    is_table = target.content in (arguments.command, "subtracks")
+    is_named = is_table and target.layer == target.path.stem
     is_ours = all(
         any(column.endswith(ours) for column in layers[name])
         for ours in _SIGNATURES[target.content]

@@ -25,11 +25,7 @@ def frame_of_shapes(
     """A row for each planar shape, in the frame's CRS, led by its group's key."""
     frame, by, rows, shapes = study.frame, study.options.by, [], []
     for group, shape, values in found:
-        key = {
-            f"{n}_" if n in (*columns, "geometry") else n: v
-            for n, v in group.key.items()
-        }
-        rows.append(key | values)
+        rows.append(_key_of(group, columns) | values)
         # A side that is straight in the plane is bent in another CRS.
         if not group.plane.is_same(frame.crs) and shape.length:
             shape = shapely.segmentize(shape, shape.length / _STEPS_PER_OUTLINE)
@@ -38,6 +34,25 @@ def frame_of_shapes(
         columns = list(dict.fromkeys([*group_keys(frame, by), *columns]))
     table = pd.DataFrame(rows, columns=None if rows else columns)
     return GeoDataFrame(table, geometry=shapes, crs=frame.crs)
+
+
+def table_by_group(
+    study: Study, found: list[tuple[Group, dict[str, Any]]], columns: list[str]
+) -> pd.DataFrame:
+    """The columns of each group, one below another, led by the group's key."""
+    if not found:
+        by = study.options.by
+        names = [] if by is None else list(group_keys(study.frame, by))
+        return pd.DataFrame(columns=list(dict.fromkeys([*names, *columns])))
+    keys = pd.DataFrame([_key_of(group, columns) for group, _ in found])
+    keys = keys.loc[keys.index.repeat([len(own[columns[0]]) for _, own in found])]
+    values = {n: np.concatenate([own[n] for _, own in found]) for n in columns}
+    return keys.reset_index(drop=True).assign(**values)
+
+
+def _key_of(group: Group, columns: list[str]) -> dict[Any, Any]:
+    taken = (*columns, "geometry")
+    return {f"{name}_" if name in taken else name: v for name, v in group.key.items()}
 
 
 def projected(study: Study) -> Frame:

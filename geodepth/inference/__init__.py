@@ -2,5 +2,6 @@
 
 `comparison` asks whether groups go the same way, by a `permutation_test` of their
 `local_ranks`. `prediction_region` says where new tracks will go, by `conformal`
-calibration. Both heed the `units` that tracks belong to.
+calibration. `repeatability` asks whether animals keep to their own ways.
+All heed the `units` that tracks belong to.
 """

@@ -26,7 +26,7 @@ _MOST_PERMUTATIONS = 1e6  # the scores of all are held in memory
 _OUTLINED_SHARE = 0.97  # of its points, so that a few far ones do not swell it
 _OUTLINE_MARGIN, _POINT_MARGIN = 0.03, 1e-3  # of its radius; in units if it has none
 _QUAD_SEGS = 4
-_COLUMNS = ["stretch", "p_value", "differs_in"]
+_COLUMNS = ["stretch", "p_value", "differs_in", "shift_m"]
 
 
 class Findings(NamedTuple):
@@ -41,6 +41,7 @@ class Findings(NamedTuple):
 
 def compare(study: Study, column: Any, unit: Any, permutations: int) -> Findings:
     from geodepth.inference.local_ranks import stretches_of  # loads numba
+    from geodepth.inference.shifts import shifts
 
     check_number(
         "permutations", permutations, at_least=1, at_most=_MOST_PERMUTATIONS, whole=True
@@ -53,14 +54,15 @@ def compare(study: Study, column: Any, unit: Any, permutations: int) -> Findings
     found = stretches_of(group.job[0], box, study.options.seed, study.runner)
     verdict = verdict_on(found, design, permutations, study.options.seed)
 
+    differing = {at: own for at, own in enumerate(verdict.stretches) if own[0] <= LEVEL}
+    apart = shifts(study, group, design, found) if differing else {}
     rows = [
         (
             group,
             _outline(found.points[found.stretch == at]),
-            dict(zip(_COLUMNS, (at + 1, *own))),
+            dict(zip(_COLUMNS, (at + 1, *own, apart.get(at, np.nan)))),
         )
-        for at, own in enumerate(verdict.stretches)
-        if own[0] <= LEVEL
+        for at, own in differing.items()
     ]
     sizes = pd.Series(design.unit).groupby(design.group).agg(["size", "nunique"])
     names = labels.iloc[group.tracks.rows].groupby(design.group).first()

@@ -18,6 +18,10 @@ from geodepth.summaries.profile import profile_bands
 _MOST_NAMES = 26  # down the side, so that they do not overlap
 _THICKEST_RULE, _ALL_RULES = 2, 40  # points of white between groups: each, and in all
 
+_MOST_METRES = 3000  # on an axis; more are given in kilometres
+MOST_KEYS = 13  # groups that a legend names
+ANY_GROUP = "#555555"  # in the legend
+
 # The legend's handles by their labels, and any colour bar.
 Keys = tuple[dict[str, Any], ColourBar | None]
 
@@ -46,6 +50,13 @@ def draw_profile(ax: Axes, study: Study, places: list[int]) -> Keys:
         _name_bands(ax, group_names(study.groups), offsets(counts) + 0.5)
     legend = {"Typical track": line_key(VERMILION, 0, marker=5, markersize=8)}
     return legend, ColourBar(image, "Point depth", {})
+
+
+def distance_unit(longest: float, has_crs: bool) -> tuple[int, str]:
+    """For an axis: the metres in its unit, and what follows its label."""
+    return (
+        (1000, " (km)") if has_crs and longest > _MOST_METRES else (1, " (m)" * has_crs)
+    )
 
 
 def label_chart(ax: Axes, across: str, up: str) -> None:

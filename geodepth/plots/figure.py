@@ -22,6 +22,7 @@ KINDS = {
     "contours": ("levels",),
     "profile": (),
     "height": ("fraction", "threshold"),
+    "offsets": ("line",),
 }
 MOST_PANELS = 36
 _BASEMAP = Option("basemap", flag="tiles")
@@ -35,6 +36,7 @@ def plot(
     panels: bool = False,
     *,
     with_lines: bool = False,
+    subtracks: int | None = None,
     **own: Any,
 ) -> Any:
     """`own` are the options of single kinds; those that are None were not given."""
@@ -44,12 +46,14 @@ def plot(
     pyplot = import_extra("matplotlib.pyplot", "plot")
     basemap = _basemap_for(study, basemap)
     check_has_tracks(study)
-    if (kind in ("profile", "height") or panels) and not study.groups:
+    if (kind in ("profile", "height", "offsets") or panels) and not study.groups:
         raise InputError("No track is on a route, so there is nothing to draw.")
     axes = _checked_axes(ax, pyplot.Axes, len(study.groups) if panels else None)
     from geodepth.plots.layout import draw
 
-    return draw(study, "line" if with_lines else kind, axes, basemap, panels, own)
+    if with_lines:
+        kind, own = "line", own | {"subtracks": subtracks}
+    return draw(study, kind, axes, basemap, panels, own)
 
 
 def plot_comparison(study: Study, found: Findings, ax: Any, basemap: Any) -> Any:

@@ -13,7 +13,7 @@ from geodepth.frames.study import Study, once
 from geodepth.io.writing.colours import BLUE, GREY, VERMILION
 from geodepth.outliers.flags import outlier_flags
 from geodepth.plots import style
-from geodepth.plots.charts import Keys, label_chart
+from geodepth.plots.charts import ANY_GROUP, MOST_KEYS, Keys, distance_unit, label_chart
 from geodepth.plots.graticule import PlainFigures
 from geodepth.plots.labels import group_colours, group_names
 from geodepth.plots.legends import line_key, running_off
@@ -23,7 +23,6 @@ from geodepth.summaries.median_line import median_lines, ways_of_travel
 
 _FARTHEST = 12  # times the usual range of heights
 _FEW_GROUPS = 3  # more are drawn paler
-_MOST_NAMES = 13
 
 _MOST_TRACKS = 400  # of a group, beside the typical ones and the outliers
 
@@ -53,9 +52,7 @@ def draw_height(
     ]
     longest = max(own.heights.length * size for own, size in zip(profiles, metres))
     has_crs, keys = study.frame.crs is not None, dict[str, Any]()
-    unit, name = (
-        (1000, " (km)") if has_crs and longest > 3000 else (1, " (m)" * has_crs)
-    )
+    unit, name = distance_unit(longest, has_crs)
     width = style.line_width(sum(len(own.is_typical) for own in profiles))
     tint = 0.4 if len(places) <= _FEW_GROUPS else 0.15
     for at, own, size in zip(places, profiles, metres):
@@ -71,15 +68,15 @@ def draw_height(
         ):
             look: dict[str, Any] = {"color": ink, "lw": thickness, "zorder": layer}
             ax.add_collection(LineCollection(list(lines[flags]), **look), autolim=False)
-        if len(places) > 1 and len(keys) < _MOST_NAMES:
+        if len(places) > 1 and len(keys) < MOST_KEYS:
             keys[names[at]] = line_key(colour, 2)
     beyond = _limit_heights(ax, profiles, longest / unit)
     label_chart(ax, f"Distance along the route{name}", "Height (m)")
 
     count = sum(own.is_outlier.sum() for own in profiles)
-    band = ("#555555" if any(names) else BLUE, 0.4)
+    band = (ANY_GROUP if any(names) else BLUE, 0.4)
     keys |= {
-        "Typical track": line_key("#555555" if len(places) > 1 else "black", 2),
+        "Typical track": line_key(ANY_GROUP if len(places) > 1 else "black", 2),
         f"Central {fraction:.0%}": Patch(color=band, lw=0),
         "Other tracks": line_key(GREY, 0.7),
         f"Outliers ({count:,})": line_key(VERMILION, 0.9),

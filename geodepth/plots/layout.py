@@ -21,11 +21,16 @@ from geodepth.plots.legends import (
     add_legend,
     line_key,
 )
+from geodepth.plots.offset_chart import chart_offsets, draw_offsets
 from geodepth.plots.sheet import Sheet, all_extents
 from geodepth.routes.finding import count_strays
 from geodepth.summaries.extent import Extent
 
-_CHARTS: dict[str, Any] = {"profile": draw_profile, "height": draw_height}
+_CHARTS: dict[str, Any] = {
+    "profile": draw_profile,
+    "height": draw_height,
+    "offsets": draw_offsets,
+}
 # In inches.
 _MAP, _CHART = (6.4, 6.0), (6.4, 3.8)
 _PANELS_WIDTH, _WIDEST_PANEL, _NARROWEST_PANEL = 8.4, 3.6, 2.0
@@ -43,6 +48,10 @@ def draw(
 ) -> Any:
     """On the user's axes, or with none in a new figure that is fitted to the maps."""
     count, is_ours = len(study.groups) if panels else 1, not axes
+    if kind == "offsets":
+        own = dict(
+            zip(("offsets", "origin"), chart_offsets(study, own.get("line"), panels))
+        )
     room = _CHART if kind in _CHARTS else _MAP
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
     if panels:

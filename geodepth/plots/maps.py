@@ -24,6 +24,7 @@ from geodepth.summaries.central_region import DEFAULT_FRACTION
 from geodepth.summaries.contours import DEFAULT_LEVELS, depth_regions
 from geodepth.summaries.extent import extent_in_view
 from geodepth.summaries.median_line import median_lines, ways_of_travel
+from geodepth.summaries.subtracks import planar_subtracks
 
 _MOST_TICKS = 10
 _REFERENCE = "#9db8cc"
@@ -121,13 +122,26 @@ def draw_routes(sheet: Sheet, fraction: float | None = None) -> None:
         sheet.keys[f"Strays ({strays.size:,})"] = line_key(GREY, 0.8)
 
 
-def draw_line(sheet: Sheet) -> None:
-    """Depths, with the median lines over them."""
+def draw_line(sheet: Sheet, subtracks: int | None = None) -> None:
+    """Depths, with the median lines over them, or else so many sub-tracks."""
     draw_depth(sheet)
+    study = sheet.study
     for at, group in sheet.groups():
-        xy = sheet.canvas.place(group, median_lines(sheet.study)[at].xy)
-        sheet.ax.plot(*xy.T, "k", linewidth=2, path_effects=style.halo(2), zorder=5)
-    sheet.keys["Median line"] = line_key("black", 2)
+        lines = [(median_lines(study)[at].xy, 2)]
+        if subtracks:
+            lines = [
+                (shapely.get_coordinates(line), 0.5 + 5 * values["share"])
+                for own, line, values in planar_subtracks(study, subtracks)
+                if own is group
+            ]
+        for xy, width in lines:
+            look: dict[str, Any] = {
+                "linewidth": width,
+                "path_effects": style.halo(width),
+                "zorder": 5,
+            }
+            sheet.ax.plot(*sheet.canvas.place(group, xy).T, "k", **look)
+    sheet.keys["Sub-tracks" if subtracks else "Median line"] = line_key("black", 2)
 
 
 class _Boxplot(NamedTuple):

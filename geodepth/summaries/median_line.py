@@ -35,6 +35,7 @@ class MedianLine(NamedTuple):
     xy: np.ndarray
     spread: float
     tracks: np.ndarray  # that it was fitted to
+    is_aimless: bool  # its tracks wander, as in a home range
     is_common: bool
     gap: np.ndarray  # from its worst point to the track that follows it best
     fits: bool
@@ -45,23 +46,29 @@ def median_line(study: Study, with_heights: bool = False) -> GeoDataFrame:
     found = []
     is_taken = any("fit_m" in group.key for group in study.groups)
     columns = ["n_tracks", "spread", "fit_m" + "_" * is_taken]
+    for group, line in zip(study.groups, checked_median_lines(study)):
+        has_z = with_heights or group.space is not None
+        shape = shapely.LineString(_in_space(study, group, line) if has_z else line.xy)
+        values = len(line.tracks), line.spread, ground_length(line.gap, group.plane)
+        found.append((group, shape, dict(zip(columns, values))))
+    return noted(frame_of_shapes(study, found, columns), z_scales(study.groups))
+
+
+def checked_median_lines(study: Study) -> list[MedianLine]:
+    """With a warning for each that means little."""
     for group, line in zip(study.groups, median_lines(study)):
-        fit = ground_length(line.gap, group.plane)
         if not (line.is_common and line.fits):
             warn(
                 f"The median line{group.in_words()} fits no track: each is somewhere "
-                f"{fit:,.0f} m or more from it. Separate the routes with "
+                f"{ground_length(line.gap, group.plane):,.0f} m or more from it. "
+                "Separate the routes with "
                 if line.is_common
                 else f"The tracks{group.in_words()} follow no common route, so their "
                 "median line means little. Separate the routes with ",
                 Option("by", "auto"),
                 ", or describe a home range with contours().",
             )
-        has_z = with_heights or group.space is not None
-        shape = shapely.LineString(_in_space(study, group, line) if has_z else line.xy)
-        values = len(line.tracks), line.spread, fit
-        found.append((group, shape, dict(zip(columns, values))))
-    return noted(frame_of_shapes(study, found, columns), z_scales(study.groups))
+    return median_lines(study)
 
 
 def _in_space(study: Study, group: Group, line: MedianLine) -> np.ndarray:
@@ -119,15 +126,16 @@ def _fit(study: Study, at: int) -> MedianLine:
     order = order[:: math.ceil(len(order) / _MOST_VOTERS)]
     may_lead = span[order] >= study.options.min_span * min(long, span[order].max())
     line = consensus(curves.take(order), may_lead, study.runner)
+    is_aimless = line.wandering > _AIMLESS
     is_common = is_a_route or (
-        line.wandering <= _AIMLESS and _is_followed(line.xy, resampled, line.spread)
+        not is_aimless and _is_followed(line.xy, resampled, line.spread)
     )
     gap = worst_gap(line.xy, curves, resampled)
     length = distances_along(line.xy)[-1]
     if math.dist(*gap) < _ROUNDING * length:
         gap = gap[[0, 0]]
     fits = math.dist(*gap) <= _POOR_FIT * length
-    return MedianLine(line.xy, line.spread, order, is_common, gap, fits)
+    return MedianLine(line.xy, line.spread, order, is_aimless, is_common, gap, fits)
 
 
 def _is_followed(xy: np.ndarray, resampled: np.ndarray, spread: float) -> bool:

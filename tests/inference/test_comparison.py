@@ -8,6 +8,7 @@ import pytest
 from geodepth import GeoDepthError, GeoDepthWarning
 from geodepth.inference.permutation_test import Design
 from tests.benchmarks.workloads import bundle, descents
+from tests.ground import beside, on_the_globe
 from tests.shapes import frame
 
 SECOND = np.arange(80) >= 40
@@ -97,3 +98,14 @@ def test_blanks_and_bad_requests():
     ):
         with pytest.raises(GeoDepthError, match=message):
             tracks.curvedepth.compare(**options)
+
+
+@pytest.mark.parametrize("crs", [4326, 3857])
+@pytest.mark.parametrize("shift", [300, 5000])
+def test_the_shift_is_in_metres_on_the_ground(crs, shift):
+    rights = np.add.outer([0, shift], np.linspace(-200, 200, 11)).ravel()
+    tracks = on_the_globe(map(beside, rights), crs, way=np.repeat(["a", "b"], 11))
+    found = tracks.curvedepth.compare("way")
+    assert len(found.stretches) > 2
+    np.testing.assert_allclose(found.stretches.shift_m, shift, atol=5)
+    assert f"are {'300 m' if shift == 300 else '5.0 km'} apart" in repr(found)

@@ -101,6 +101,8 @@ def _styles_of(frame: GeoDataFrame) -> dict[str, str]:
     for ours in (["n_tracks", "spread"], ["n_tracks", "spread", "fit_m"]):
         if dimension == 1 and names[-len(ours) :] == ours:
             return {"Median lines": _median_lines(frame, names[: -len(ours)])}
+    if dimension == 1 and names[-2:] == ["subtrack", "share"]:
+        return {"Sub-tracks": _subtracks(frame)}
     for title, ours in (
         ("Corridors", ["fraction", "n_tracks"]),
         ("Prediction regions", ["coverage", "n_tracks", "margin_m"]),
@@ -197,6 +199,17 @@ def _median_lines(frame: GeoDataFrame, keys: list[str]) -> str:
     ]
     names = ", ' / ', ".join(map(field, keys))
     return qml(rules, f"concat({names})" if keys else None)
+
+
+def _subtracks(frame: GeoDataFrame) -> str:
+    """As wide as their shares."""
+    shares = np.unique(np.nan_to_num(numbers_of(frame["share"])).round(7))
+    return qml(
+        [
+            Rule(f"{one:.1%}", f'abs("share" - {one}) < 1e-6', BLUE, 0.2 + 3 * one)
+            for one in shares[::-1][:_MOST_GROUPS]
+        ]
+    )
 
 
 def _levels(level: pd.Series) -> list[Rule]:

@@ -1,0 +1,136 @@
+"""The dispersed ground tracks of a noise model.
+
+ECAC Doc 29, volume 2, and Directive (EU) 2015/996, Annex, Appendix C. Sub-tracks stand
+for equal bands across ±2.5 standard deviations about the mean track. Each carries its
+band's share of a normal distribution.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from geodepth.errors import InputError, Option, warn
+from geodepth.frames.groups import Group
+from geodepth.frames.results import frame_of_shapes
+from geodepth.frames.study import Study, once
+from geodepth.options import check_number
+from geodepth.summaries.offsets import Offsets, group_offsets
+
+DEFAULT_COUNT = 7
+_COLUMNS = ["subtrack", "share"]
+_HALF_SWATHE = 2.5  # standard deviations
+_STATIONS = 200  # enough for a turn to look round
+_WELL_USED = 0.25  # of the tracks at the busiest station; fewer say little of the route
+_EASING = 6  # stations; by eye, on departures that leave the radar one by one
+# Far from a bell: Shapiro and Wilk's W is below that of any flat or peaked bell, beyond
+# doubt, at this share of the stations.
+_LEAST_W, _LEVEL, _MUCH_OF_THE_WAY = 0.9, 0.001, 0.25
+_MOST_TESTED = 1000  # offsets at a station
+
+Row = tuple[Group, shapely.LineString, dict[str, Any]]
+
+
+def check_count(count: int, flag: str = "n") -> None:
+    check_number(flag, count, at_least=5, at_most=13, whole=True)
+    if count % 2 == 0:
+        raise InputError(Option(flag), f" must be 5, 7, 9, 11 or 13, not {count}.")
+
+
+def subtracks(study: Study, count: int, line: Any) -> GeoDataFrame:
+    check_count(count)
+    rows = planar_subtracks(study, count) if line is None else _rows(study, count, line)
+    return frame_of_shapes(study, rows, _COLUMNS)
+
+
+@once
+def planar_subtracks(study: Study, count: int) -> list[Row]:
+    """About the median lines, in the planes of the groups."""
+    return _rows(study, count, None)
+
+
+def _rows(study: Study, count: int, line: Any) -> list[Row]:
+    everywhere = group_offsets(study, line, _STATIONS)
+    usable = [own for own in everywhere if np.count_nonzero(own.counts > 1) > 1]
+    if len(usable) < len(everywhere):
+        problem = "A spread takes two tracks or more along the line."
+        if not usable:
+            raise InputError(problem, " Add tracks, or use median_line().")
+        warn(problem, f" Groups without sub-tracks: {len(everywhere) - len(usable)}.")
+    if mixed := [own.group for own in usable if _is_far_from_a_bell(own)]:
+        more = f", and of {len(mixed) - 1} more groups," * (len(mixed) > 1)
+        warn(
+            f"The offsets of the tracks{mixed[0].in_words()}{more} are far from one "
+            "bell shape, which sub-tracks assume. They may be two routes: part them "
+            "with ",
+            Option("by", "auto"),
+            " or routes(detail=2), or drop the outliers.",
+        )
+    edges = np.linspace(-_HALF_SWATHE, _HALF_SWATHE, count + 1)
+    shares = np.diff([math.erf(edge / math.sqrt(2)) for edge in edges])
+    numbers = [*range(count, 0, -2), *range(2, count, 2)]  # from left to right
+    return [
+        (own.group, shape, dict(zip(_COLUMNS, values)))
+        for own in usable
+        for shape, *values in zip(
+            _lines(own, (edges[:-1] + edges[1:]) / 2), numbers, shares / shares.sum()
+        )
+    ]
+
+
+def _is_well_used(offsets: Offsets) -> np.ndarray:
+    return offsets.counts >= max(2, _WELL_USED * offsets.counts.max())
+
+
+def _lines(offsets: Offsets, deviations: np.ndarray) -> list[shapely.LineString]:
+    kept = _is_well_used(offsets)
+    kept = kept if kept.sum() > 1 else offsets.counts > 1
+    xy, heading, right = (
+        v[kept] for v in (offsets.gates.xy, offsets.gates.heading, offsets.gates.right)
+    )
+    mean, spread = (_along(offsets.planar[:, kept], what) for what in ("mean", "std"))
+    return [
+        _without_loops(xy + aside[:, None] * right, heading)
+        for aside in mean + deviations[:, None] * spread.clip(0)
+    ]
+
+
+def _along(offsets: np.ndarray, statistic: str) -> np.ndarray:
+    """At each station. Its jumps where tracks start or end are spread over several."""
+
+    from scipy.ndimage import gaussian_filter1d  # slow to import
+
+    def of(table: np.ndarray) -> np.ndarray:
+        return pd.DataFrame(table).agg(statistic).to_numpy()
+
+    before, after = offsets[:, :-1], offsets[:, 1:]
+    both = np.isfinite(before + after)
+    steady = of(np.where(both, after, np.nan)) - of(np.where(both, before, np.nan))
+    values = of(offsets)
+    jumps = np.r_[0, np.nancumsum(np.diff(values) - steady)]
+    return values - jumps + gaussian_filter1d(jumps, _EASING, mode="nearest")
+
+
+def _without_loops(xy: np.ndarray, heading: np.ndarray) -> shapely.LineString:
+    """Gates cross inside a tight turn, where the points would run backwards."""
+    while len(xy) > 2:
+        is_back = (np.diff(xy, axis=0) * (heading[:-1] + heading[1:])).sum(axis=1) < 0
+        kept = np.r_[True, ~(is_back[:-1] | is_back[1:]), True]
+        if kept.all():
+            break
+        xy, heading = xy[kept], heading[kept]
+    return shapely.LineString(xy)
+
+
+def _is_far_from_a_bell(offsets: Offsets) -> bool:
+    from scipy.stats import shapiro  # slow to import
+
+    used, odd = _is_well_used(offsets), 0
+    for column in offsets.right.T[used & offsets.varies & (offsets.counts > 3)]:
+        values = np.sort(column[np.isfinite(column)])
+        test = shapiro(values[:: math.ceil(len(values) / _MOST_TESTED)])
+        odd += test.statistic < _LEAST_W and test.pvalue < _LEVEL
+    return bool(odd > _MUCH_OF_THE_WAY * used.sum())
