@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from geodepth.distance.resampling import tortuosity_of
 from geodepth.frames.groups import Group
 from geodepth.frames.study import Study
 from geodepth.inference.local_ranks import Stretches
 from geodepth.inference.permutation_test import Design
 from geodepth.summaries.baselines import median_baseline
-from geodepth.summaries.median_line import median_lines
+from geodepth.summaries.median_line import AIMLESS, median_lines
 from geodepth.summaries.offsets import DEFAULT_STATIONS, measured
 
 
@@ -19,9 +20,10 @@ def shifts(study: Study, group: Group, design: Design, found: Stretches) -> pd.S
     At a station, it is the range of the groups' median offsets, where each unit counts
     once. A stretch has the mean over the places where tracks pass gates within it.
     """
-    [line] = median_lines(study.anew([group]))
-    if line.is_aimless:
+    together = study.anew([group])
+    if np.median(tortuosity_of(together.resampled()[0])) > AIMLESS:
         return pd.Series(dtype=float)
+    [line] = median_lines(together)
     own = measured(study, median_baseline(group, line.xy), DEFAULT_STATIONS)
     by_unit = pd.DataFrame(own.right).groupby([design.group, design.unit]).median()
     middles = by_unit.groupby(level=0).median()

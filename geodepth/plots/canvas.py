@@ -47,7 +47,7 @@ class Canvas(NamedTuple):
 
     def place(self, group: Group, xy: np.ndarray) -> np.ndarray:
         if self.crs is not None and not group.plane.is_same(self.crs):
-            xy = transform(xy, group.plane.crs, self.crs)
+            xy = group.plane.leave(xy, self.crs)
         return self._unbroken(xy)
 
     def curves(self, group: Group) -> Curves:

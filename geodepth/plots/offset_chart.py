@@ -65,6 +65,7 @@ def draw_offsets(
         max(offsets[at].along[-1] for at in places), has_crs
     )
     aside, aside_name = distance_unit(np.nan_to_num(np.abs(rows)).max(), has_crs)
+    thin: dict[str, Any] = {}
     paler = 1 if len(places) <= _FEW_GROUPS else 0.4
     for at, (middle, *edges) in zip(places, np.divide(rows, aside)):
         colour, stations = (
@@ -73,7 +74,12 @@ def draw_offsets(
         )
         for low, high, tint in zip(edges[::2], edges[1::2], _BANDS.values()):
             ax.fill_between(stations, low, high, color=(colour, tint * paler), lw=0)
-        ax.plot(stations, middle, color=colour, linewidth=1.8, zorder=3)
+        is_thin = 2 * offsets[at].counts < offsets[at].counts.max()
+        solid = np.where(is_thin, np.nan, middle)
+        ax.plot(stations, solid, color=colour, linewidth=1.8, zorder=3)
+        if np.isfinite(middle[is_thin]).any():
+            ax.plot(stations, middle, ":", color=colour, linewidth=1.2, zorder=3)
+            thin = {"Under half of the tracks": line_key(ANY_GROUP, 1.2, linestyle=":")}
         if len(places) > 1 and len(keys) < MOST_KEYS:
             keys[f"{names[at]} ({len(offsets[at].right):,})"] = line_key(colour, 2)
     ax.axhline(0, color="black", linewidth=0.6, zorder=2)
@@ -88,4 +94,4 @@ def draw_offsets(
     keys["Median"] = line_key(colour, 1.8)
     for share, tint in _BANDS.items():
         keys[f"Central {share:.0%}"] = Patch(color=(colour, tint), lw=0)
-    return keys, None
+    return keys | thin, None

@@ -10,7 +10,7 @@ from geodepth.curves import concatenate, from_line
 from geodepth.errors import InputError
 from geodepth.frames.groups import Group
 from geodepth.frames.packing import rows_with, unpack
-from geodepth.frames.projection.crs import WGS84, metres_in_unit, transform
+from geodepth.frames.projection.crs import WGS84, metres_in_unit
 from geodepth.frames.ranks import shown_ranking
 from geodepth.frames.study import Study
 from geodepth.inference.prediction_region import promise, regions
@@ -169,7 +169,7 @@ def _about(name: str, words: str) -> str:
 
 
 def _lonlat(group: Group, xy: np.ndarray) -> np.ndarray:
-    return transform(xy, group.plane.crs, WGS84)
+    return group.plane.leave(xy, WGS84)
 
 
 def _check_on_globe(group: Group) -> None:

@@ -42,9 +42,8 @@ def baselines(study: Study, line: Any) -> list[Baseline]:
         return [median_baseline(g, own.xy) for g, own in zip(study.groups, lines)]
     given = _as_frame(line, study.frame)
     groups = [g if study.options.crs else _on_the_globe(g) for g in study.groups]
-    return [
-        Baseline(group, _in_plane(_row_of(given, group), group)) for group in groups
-    ]
+    make = median_baseline if "fit_m" in getattr(given, "columns", ()) else Baseline
+    return [make(group, _in_plane(_row_of(given, group), group)) for group in groups]
 
 
 def _as_frame(line: Any, tracks: Frame) -> Frame:
@@ -66,10 +65,10 @@ def _as_frame(line: Any, tracks: Frame) -> Frame:
 
 
 def _row_of(lines: Frame, group: Group) -> GeoSeries:
-    """The only line; or of several, that with the group's values."""
-    rows, is_keyed = lines, len(lines) > 1 and isinstance(lines, GeoDataFrame)
+    """The only one that has the group's values, in such of its columns as it has."""
+    rows = lines
     for name, value in group.key.items():
-        if is_keyed and name in lines:
+        if isinstance(lines, GeoDataFrame) and name in lines:
             rows = rows[
                 rows[name].isna() if pd.isna(value) else rows[name].isin([value])
             ]

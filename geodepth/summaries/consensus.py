@@ -19,13 +19,15 @@ import shapely
 
 from geodepth.curves import Curves, distances_along, evenly_spaced, from_line
 from geodepth.distance.dtw import distances_to, whole_distances
+from geodepth.distance.point_to_track import distances_from
 from geodepth.distance.resampling import resample, sizes_of
 from geodepth.distance.turning import turning_of
-from geodepth.frames.packing import unpack
+from geodepth.frames.packing import pack, unpack
 from geodepth.runtime.runner import Runner, slices
 from geodepth.summaries.stations import moved, votes_of
 
-_ROUNDS = 6  # the line hardly moves after these
+_ROUNDS = 6  # at most; the line hardly moves after these
+_SETTLED = (0.03, 0.5)  # of the spread: the mean and the greatest move of a last round
 _STATIONS = (60, 1000)  # the fewest and the most
 _TIP_GROWTH, _LONGEST = 0.1, 1.15  # of the line in a round; of the first in all
 # Shares of the line's size. The first is the resolution of routes; beyond the second,
@@ -81,7 +83,7 @@ def consensus(voters: Curves, may_lead: np.ndarray, runner: Runner) -> Consensus
 def _as_a_way(
     mean: np.ndarray,
     medoid: np.ndarray,
-    outlines: np.ndarray,
+    outlines: Curves,
     loosest: float,
     size: float,
 ) -> np.ndarray | None:
@@ -90,8 +92,8 @@ def _as_a_way(
     worst = gaps.max(axis=1)
     if worst.min() > _MENDABLE * loosest or not _keeps_to_tracks(gaps, size):
         return None
-    best = outlines[[worst.argmin()]]
-    way = _pulled_within(loosest, mean, best[0])
+    best = outlines.take(worst.argmin(keepdims=True))
+    way = _pulled_within(loosest, mean, unpack(best)[0])
     if (
         _gaps(way, best).max() > loosest + _TIGHTEST * size
     ):  # a step leaps across a bend
@@ -99,16 +101,16 @@ def _as_a_way(
     ours, theirs = (
         turning_of(_DETAIL * size, from_line(xy)).angle[0] for xy in (way, medoid)
     )
-    return None if ours > theirs + _KINK and len(outlines) >= _ENOUGH_TO_HALVE else way
+    return None if ours > theirs + _KINK and outlines.size >= _ENOUGH_TO_HALVE else way
 
 
 def worst_gap(line: np.ndarray, tracks: Curves, resampled: np.ndarray) -> np.ndarray:
     """Two points: where the line is farthest from the track that follows it best."""
-    shapes = unpack(tracks.take(_followers(resample(from_line(line))[0], resampled)))
-    gaps = _gaps(line, shapes)
+    some = tracks.take(_followers(resample(from_line(line))[0], resampled))
+    gaps = _gaps(line, some)
     best = gaps.max(axis=1).argmin()
     point = shapely.Point(evenly_spaced(line, _CHECKED_POINTS)[gaps[best].argmax()])
-    return shapely.get_coordinates(shapely.shortest_line(point, shapes[best]))
+    return shapely.get_coordinates(shapely.shortest_line(point, unpack(some)[best]))
 
 
 def _followers(line: np.ndarray, resampled: np.ndarray) -> np.ndarray:
@@ -117,32 +119,32 @@ def _followers(line: np.ndarray, resampled: np.ndarray) -> np.ndarray:
     return np.argsort(follows, kind="stable")[:_CANDIDATES]
 
 
-def _gaps(line: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-    """A row for each shape: its distances from even points along the line."""
-    points = shapely.points(evenly_spaced(line, _CHECKED_POINTS))
-    return shapely.distance(points, shapes[:, None])
+def _gaps(line: np.ndarray, tracks: Curves) -> np.ndarray:
+    """A row for each track: its distances from even points along the line."""
+    return distances_from(evenly_spaced(line, _CHECKED_POINTS), tracks)
 
 
-def _outlines_of(tracks: Curves, size: float) -> np.ndarray:
+def _outlines_of(tracks: Curves, size: float) -> Curves:
     """With fewer vertices, and the same shape to within `_DETAIL`."""
     shapes = unpack(tracks)
     outlines = shapely.simplify(shapes, _DETAIL * size, preserve_topology=False)
-    return np.where(shapely.is_empty(outlines), shapes, outlines)
+    outlines = np.where(shapely.is_empty(outlines), shapes, outlines)
+    return pack(outlines, np.arange(len(outlines)))[0]
 
 
-def _usual_gap(outlines: np.ndarray, resampled: np.ndarray) -> float:
+def _usual_gap(outlines: Curves, resampled: np.ndarray) -> float:
     """The median of each track's worst gap to the one that follows it best."""
     distinct = np.unique(resampled, axis=0, return_index=True)[
         1
     ]  # a copy tells nothing
-    outlines, resampled = outlines[distinct], resampled[distinct]
-    if (count := len(outlines)) < 2:
+    outlines, resampled = outlines.take(distinct), resampled[distinct]
+    if (count := outlines.size) < 2:
         return 0.0
     worst = []
     for track in range(0, count, math.ceil(count / _MOST_MEASURED)):
         others = np.delete(np.arange(count), track)
         others = others[_followers(resampled[track], resampled[others])]
-        gaps = _gaps(shapely.get_coordinates(outlines[track]), outlines[others])
+        gaps = _gaps(outlines.between(track, track + 1).xy, outlines.take(others))
         worst.append(gaps.max(axis=1).min())
     return float(np.median(worst))
 
@@ -187,6 +189,9 @@ def _settle(tracks: list[np.ndarray], start: np.ndarray, runner: Runner) -> np.n
         line = _with_tips_reined(
             moved(stations, votes, spread), distances_along(start)[-1]
         )
+        moves = _gaps(line, from_line(stations)) / (spread + 1e-100)
+        if moves.mean() < _SETTLED[0] and moves.max() < _SETTLED[1]:
+            break
     return line if len(line) > 1 else line[[0, 0]]
 
 

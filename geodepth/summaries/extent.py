@@ -9,7 +9,6 @@ import pandas as pd
 
 from geodepth.curves import Curves, owners
 from geodepth.frames.groups import Group
-from geodepth.frames.projection.crs import transform
 
 # All are judgements, which trade a track cut off against a map that is mostly empty.
 _TRIMMED_TRACKS, _TRIMMED_FIXES = 0.05, 0.02  # on each side, to find the core
@@ -33,9 +32,7 @@ class Extent(NamedTuple):
 def extent_in_view(group: Group) -> Extent:
     fixes, own = group.curves, group.tracks
     if len(fixes.xy) > len(own.curves.xy):  # those added along a jump would fill it
-        fixes = own.curves._replace(
-            xy=transform(own.curves.xy, own.crs, group.plane.crs)
-        )
+        fixes = own.curves._replace(xy=group.plane.enter(own.curves.xy, own.crs))
     low, high = _fenced_box(fixes)
     if fixes is not group.curves:  # but a great circle bulges beyond its ends
         low, high = _with_bulges(group.curves, low, high)

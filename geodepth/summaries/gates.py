@@ -15,9 +15,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from geodepth.curves import Curves, distances_along, evenly_spaced
+from geodepth.curves import (
+    Curves,
+    concatenate,
+    distances_along,
+    evenly_spaced,
+    from_line,
+)
 from geodepth.distance.alignment import align
+from geodepth.frames.packing import unpack
 from geodepth.runtime.jit import entry, greater, inlined, lesser
 from geodepth.runtime.runner import Runner, slices
 
@@ -25,6 +33,7 @@ _MATCHED_STATIONS, _MOST_POINTS = 200, 1000  # the time goes by their product
 # Shares of the line's length.
 _FAR = 0.05  # what is farther from the line has little say in the match
 _LEEWAY = 0.0025  # a track that ends this short of a gate still reaches it
+_JITTER = 0.025  # a track that keeps this near to a crossing has not left it
 _TRACKS_PER_CHUNK = 200
 
 Seen = tuple[float, float, float]  # from a gate: how far ahead, to the right and up
@@ -69,7 +78,7 @@ def _passages(gates: Gates, tracks: Curves) -> np.ndarray:
     length = distances_along(gates.line)[-1]
     spacing = length / (_MATCHED_STATIONS - 1)
     found = np.full((tracks.size, len(gates.xy), 2), np.nan)
-    tracks = tracks.keep_vertices(_is_new(tracks))
+    tracks = _in_order(tracks)
     is_drawn, starts = tracks.step_lengths() > 0, tracks.vertex_starts
     for track, (first, stop) in enumerate(itertools.pairwise(starts)):
         xyz, steps = tracks.xy[first:stop], is_drawn[first : stop - 1]
@@ -84,16 +93,27 @@ def _passages(gates: Gates, tracks: Curves) -> np.ndarray:
         windows = _windows(gates, ordered, matches * spacing, gone, spacing)
         reach = max(length, math.hypot(*np.ptp(points, axis=0)))
         is_gap = ~steps & (np.diff(gone) > _LEEWAY * length)
-        limits = _LEEWAY * length, reach
-        _pass_all(gates, xyz.copy(), is_gap, windows, limits, found[track])
+        _pass_all(gates, xyz.copy(), is_gap, windows, (length, reach), found[track])
     return found.transpose(2, 0, 1)
 
 
-def _is_new(tracks: Curves) -> np.ndarray:
-    """0 for a vertex that repeats the one before it in its part, and else 1."""
+def _in_order(tracks: Curves) -> Curves:
+    """With parts that join in any order made one, and no fix repeated."""
+    if len(tracks.part_starts) > len(tracks.track_starts):
+        own = [tracks.between(track, track + 1) for track in range(tracks.size)]
+        tracks = concatenate(list(map(_merged, own)))
     is_new = np.r_[1, tracks.step_lengths()[:-1] > 0]
     is_new[tracks.part_starts[:-1]] = 1
-    return is_new
+    return tracks.keep_vertices(is_new)
+
+
+def _merged(track: Curves) -> Curves:
+    track = track.with_touching_parts_joined()
+    if len(track.part_starts) > 2:
+        line = shapely.line_merge(unpack(track)[0])
+        if isinstance(line, shapely.LineString):
+            return from_line(shapely.get_coordinates(line, include_z=True))
+    return track
 
 
 def _windows(
@@ -123,49 +143,86 @@ def _pass_all(
     xyz: np.ndarray,
     is_gap: np.ndarray,
     windows: np.ndarray,
-    limits: tuple[float, float],
+    sizes: tuple[float, float],
     found: np.ndarray,
 ) -> None:
-    """Each gate takes the nearest crossing in the line's direction.
-
-    Without one, as inside a sharp corner, it takes the nearest place if that is abeam.
-    """
-    leeway, reach = limits
+    """`sizes` are the line's length, and how far off a track may be."""
+    length, reach = sizes
     for gate in range(len(found)):
-        first, stop, runs_on = windows[gate, 0], windows[gate, 1], windows[gate, 2]
-        crossing = nearest = reach, 0.0, 0.0, 0.0
-        for step in range(first, stop):
-            if is_gap[step]:
-                runs_on = 0
-                continue
-            start = _seen_from(gates, gate, xyz[step])
-            end = _seen_from(gates, gate, xyz[step + 1])
-            onward, across = end[0] - start[0], end[1] - start[1]
-            # The track's two ends may fall a little short.
-            early, late = leeway * (step == 0), leeway * (step == len(is_gap) - 1)
-            if onward > 0 and start[0] <= early and end[0] >= -late:
-                place = _between(start, end, -start[0] / onward)
-                crossing = place if place[0] < crossing[0] else crossing
-            square = greater(onward * onward + across * across, 1e-300)
-            place = _between(
-                start, end, -(start[0] * onward + start[1] * across) / square
-            )
-            nearest = place if place[0] < nearest[0] else nearest
-        distance, ahead, right, height = nearest
-        if crossing[0] < reach:
-            found[gate, 0], found[gate, 1] = crossing[2], crossing[3]
-        elif runs_on and distance < reach and abs(ahead) <= leeway + abs(right):
+        steps = windows[gate, 0], windows[gate, 1]
+        right, height = _crossing(gates, gate, xyz, is_gap, steps, length)
+        if right == math.inf and windows[gate, 2]:
+            right, height = _abeam(gates, gate, xyz, is_gap, steps, length)
+        if abs(right) < reach:
             found[gate, 0], found[gate, 1] = right, height
 
 
 @inlined
-def _between(start: Seen, end: Seen, share: float) -> tuple[float, float, float, float]:
-    """A place on a step, led by its distance from the gate."""
+def _crossing(
+    gates: Gates,
+    gate: int,
+    xyz: np.ndarray,
+    is_gap: np.ndarray,
+    steps: tuple[int, int],
+    length: float,
+) -> tuple[float, float]:
+    """The offset and height of the nearest crossing in the line's direction.
+
+    Jitter crosses again and again. That is one crossing, at the mean: the nearest would
+    be biased towards the line.
+    """
+    nearest, rights, heights, count = (math.inf, 0.0), 0.0, 0.0, 0
+    for step in range(steps[0], steps[1]):
+        start = _seen_from(gates, gate, xyz[step])
+        end = _seen_from(gates, gate, xyz[step + 1])
+        # The track's two ends may fall a little short.
+        early = _LEEWAY * length * (step == 0)
+        late = _LEEWAY * length * (step == len(is_gap) - 1)
+        is_onward = start[0] < end[0] and not is_gap[step]
+        if is_onward and start[0] <= early and end[0] >= -late:
+            _, right, height = _between(start, end, start[0] / (start[0] - end[0]))
+            rights, heights, count = rights + right, heights + height, count + 1
+        if count:
+            away = greater(abs(end[0]), abs(end[1] - rights / count))
+            if away > _JITTER * length or step == steps[1] - 1:
+                if abs(rights / count) < abs(nearest[0]):
+                    nearest = rights / count, heights / count
+                rights, heights, count = 0.0, 0.0, 0
+    return nearest
+
+
+@inlined
+def _abeam(
+    gates: Gates,
+    gate: int,
+    xyz: np.ndarray,
+    is_gap: np.ndarray,
+    steps: tuple[int, int],
+    length: float,
+) -> tuple[float, float]:
+    """The same of the nearest place, if it is abeam, as inside a sharp corner."""
+    least, ahead, right, height = math.inf, math.inf, 0.0, 0.0
+    for step in range(steps[0], steps[1]):
+        if is_gap[step]:
+            return math.inf, 0.0
+        start = _seen_from(gates, gate, xyz[step])
+        end = _seen_from(gates, gate, xyz[step + 1])
+        dx, dy = end[0] - start[0], end[1] - start[1]
+        share = -(start[0] * dx + start[1] * dy) / greater(dx * dx + dy * dy, 1e-300)
+        place = _between(start, end, share)
+        if place[0] ** 2 + place[1] ** 2 < least:
+            least, (ahead, right, height) = place[0] ** 2 + place[1] ** 2, place
+    return right if abs(ahead) <= _LEEWAY * length + abs(right) else math.inf, height
+
+
+@inlined
+def _between(start: Seen, end: Seen, share: float) -> Seen:
     within = lesser(greater(share, 0.0), 1.0)
-    ahead = start[0] + within * (end[0] - start[0])
-    right = start[1] + within * (end[1] - start[1])
-    height = start[2] + within * (end[2] - start[2])
-    return math.sqrt(ahead * ahead + right * right), ahead, right, height
+    return (
+        start[0] + within * (end[0] - start[0]),
+        start[1] + within * (end[1] - start[1]),
+        start[2] + within * (end[2] - start[2]),
+    )
 
 
 @inlined

@@ -22,7 +22,7 @@ _MOST_VOTERS = 120  # more hardly move the line
 _SHORTEST_VOTER = 0.1  # of a long track's span; shorter tracks show no route
 _LONG = 0.75  # the quantile of spans that is long, so that fragments cannot lead
 # Whether there is a common route at all. Judgements, tried on the sample data.
-_AIMLESS = 3.0  # tracks that travel this many times as far as they advance wander
+AIMLESS = 3.0  # tracks that travel this many times as far as they advance wander
 _SHARED = 0.3  # of a track or of the line
 _BESIDE, _SPREADS = (0.05, 0.25), 3  # so many spreads, within these shares of its size
 _POOR_FIT = 0.15  # of its length; well beyond any route of Paris
@@ -35,7 +35,6 @@ class MedianLine(NamedTuple):
     xy: np.ndarray
     spread: float
     tracks: np.ndarray  # that it was fitted to
-    is_aimless: bool  # its tracks wander, as in a home range
     is_common: bool
     gap: np.ndarray  # from its worst point to the track that follows it best
     fits: bool
@@ -126,16 +125,15 @@ def _fit(study: Study, at: int) -> MedianLine:
     order = order[:: math.ceil(len(order) / _MOST_VOTERS)]
     may_lead = span[order] >= study.options.min_span * min(long, span[order].max())
     line = consensus(curves.take(order), may_lead, study.runner)
-    is_aimless = line.wandering > _AIMLESS
     is_common = is_a_route or (
-        not is_aimless and _is_followed(line.xy, resampled, line.spread)
+        line.wandering <= AIMLESS and _is_followed(line.xy, resampled, line.spread)
     )
     gap = worst_gap(line.xy, curves, resampled)
     length = distances_along(line.xy)[-1]
     if math.dist(*gap) < _ROUNDING * length:
         gap = gap[[0, 0]]
     fits = math.dist(*gap) <= _POOR_FIT * length
-    return MedianLine(line.xy, line.spread, order, is_aimless, is_common, gap, fits)
+    return MedianLine(line.xy, line.spread, order, is_common, gap, fits)
 
 
 def _is_followed(xy: np.ndarray, resampled: np.ndarray, spread: float) -> bool:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 DEFAULT_STATIONS = 100
 _MOST_STATIONS = 100_000
 _LINE_PIECES = 500  # a plane's scale hardly changes along one
-_ROUNDING = 1e-7  # of the line's length; offsets that differ by less are equal
+_ROUNDING = 1e-9  # of the line's length; offsets that differ by less are equal
 
 
 class Offsets(NamedTuple):
@@ -104,6 +104,7 @@ def measured(
     )
     tracks = _in_space(study, group) if with_heights else _at_no_height(group.curves)
     planar, height = passages(gates, tracks, study.runner)
+    planar[np.abs(planar) < _ROUNDING * gates.along[-1]] = 0
     found = Offsets(group, gates, along, planar.copy(), height, planar)
     where = np.nonzero(np.isfinite(planar))
     distances = ground_distances(gates.xy[where[1]], found.places()[where], group.plane)

@@ -148,7 +148,7 @@ def _vote(
     if passed[-1] == len(stations) - 1:
         means[-1] = points[-1]
     everywhere = np.arange(len(stations))
-    votes = np.interp(everywhere, passed, means @ (1, 1j))
+    votes = np.interp(everywhere, passed, means @ (1, 1j), *(points[[0, -1]] @ (1, 1j)))
     # A track off to one side votes a little past its ends. Otherwise the least tilt of
     # the line's tip would silence that side, and the tip would curl to the other.
     middling = np.sort(distances)[len(distances) // 2]

@@ -6,10 +6,10 @@ band's share of a normal distribution.
 """
 
 import math
+from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
@@ -17,7 +17,6 @@ from geodepth.errors import InputError, Option, warn
 from geodepth.frames.groups import Group
 from geodepth.frames.results import frame_of_shapes
 from geodepth.frames.study import Study, once
-from geodepth.options import check_number
 from geodepth.summaries.offsets import Offsets, group_offsets
 
 DEFAULT_COUNT = 7
@@ -25,19 +24,19 @@ _COLUMNS = ["subtrack", "share"]
 _HALF_SWATHE = 2.5  # standard deviations
 _STATIONS = 200  # enough for a turn to look round
 _WELL_USED = 0.25  # of the tracks at the busiest station; fewer say little of the route
-_EASING = 6  # stations; by eye, on departures that leave the radar one by one
+_FADING = 20  # stations; by eye, on departures that leave the radar one by one
 # Far from a bell: Shapiro and Wilk's W is below that of any flat or peaked bell, beyond
 # doubt, at this share of the stations.
 _LEAST_W, _LEVEL, _MUCH_OF_THE_WAY = 0.9, 0.001, 0.25
+_MOST_NAMED = 3  # groups, in the warning
 _MOST_TESTED = 1000  # offsets at a station
 
 Row = tuple[Group, shapely.LineString, dict[str, Any]]
 
 
 def check_count(count: int, flag: str = "n") -> None:
-    check_number(flag, count, at_least=5, at_most=13, whole=True)
-    if count % 2 == 0:
-        raise InputError(Option(flag), f" must be 5, 7, 9, 11 or 13, not {count}.")
+    if not isinstance(count, Integral) or count not in (5, 7, 9, 11, 13):
+        raise InputError(Option(flag), f" must be 5, 7, 9, 11 or 13, not {count!r}.")
 
 
 def subtracks(study: Study, count: int, line: Any) -> GeoDataFrame:
@@ -61,13 +60,14 @@ def _rows(study: Study, count: int, line: Any) -> list[Row]:
             raise InputError(problem, " Add tracks, or use median_line().")
         warn(problem, f" Groups without sub-tracks: {len(everywhere) - len(usable)}.")
     if mixed := [own.group for own in usable if _is_far_from_a_bell(own)]:
-        more = f", and of {len(mixed) - 1} more groups," * (len(mixed) > 1)
+        whose = " and".join(group.in_words() for group in mixed[:_MOST_NAMED])
+        whose += " and others" * (len(mixed) > _MOST_NAMED)
         warn(
-            f"The offsets of the tracks{mixed[0].in_words()}{more} are far from one "
-            "bell shape, which sub-tracks assume. They may be two routes: part them "
-            "with ",
-            Option("by", "auto"),
-            " or routes(detail=2), or drop the outliers.",
+            f"The offsets of the tracks{whose} are far from one bell shape, which "
+            "sub-tracks assume. They may be two routes: drop the outliers, or part "
+            "them with ",
+            Option("by", "auto") if study.whole is study else "routes(detail=2)",
+            ".",
         )
     edges = np.linspace(-_HALF_SWATHE, _HALF_SWATHE, count + 1)
     shares = np.diff([math.erf(edge / math.sqrt(2)) for edge in edges])
@@ -91,27 +91,28 @@ def _lines(offsets: Offsets, deviations: np.ndarray) -> list[shapely.LineString]
     xy, heading, right = (
         v[kept] for v in (offsets.gates.xy, offsets.gates.heading, offsets.gates.right)
     )
-    mean, spread = (_along(offsets.planar[:, kept], what) for what in ("mean", "std"))
+    mean, spread = _moments(offsets.planar[:, kept])
     return [
         _without_loops(xy + aside[:, None] * right, heading)
-        for aside in mean + deviations[:, None] * spread.clip(0)
+        for aside in mean + deviations[:, None] * spread
     ]
 
 
-def _along(offsets: np.ndarray, statistic: str) -> np.ndarray:
-    """At each station. Its jumps where tracks start or end are spread over several."""
+def _moments(offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the standard deviation at each station.
 
-    from scipy.ndimage import gaussian_filter1d  # slow to import
-
-    def of(table: np.ndarray) -> np.ndarray:
-        return pd.DataFrame(table).agg(statistic).to_numpy()
-
-    before, after = offsets[:, :-1], offsets[:, 1:]
-    both = np.isfinite(before + after)
-    steady = of(np.where(both, after, np.nan)) - of(np.where(both, before, np.nan))
-    values = of(offsets)
-    jumps = np.r_[0, np.nancumsum(np.diff(values) - steady)]
-    return values - jumps + gaussian_filter1d(jumps, _EASING, mode="nearest")
+    A track fades out towards its ends, or the sub-tracks would have a step there.
+    """
+    is_missing, station = np.isnan(offsets), np.arange(offsets.shape[1], dtype=float)
+    before = np.maximum.accumulate(np.where(is_missing, station, -np.inf), axis=1)
+    after = np.minimum.accumulate(
+        np.where(is_missing, station, np.inf)[:, ::-1], axis=1
+    )
+    weights = np.minimum(station - before, after[:, ::-1] - station).clip(max=_FADING)
+    weights, values = weights / weights.sum(axis=0), np.nan_to_num(offsets)
+    mean = (weights * values).sum(axis=0)
+    squares = (weights * (values - mean) ** 2).sum(axis=0)
+    return mean, np.sqrt(squares / (1 - (weights**2).sum(axis=0)))
 
 
 def _without_loops(xy: np.ndarray, heading: np.ndarray) -> shapely.LineString:

@@ -63,9 +63,8 @@ def _hours(frame: Frame) -> np.ndarray | None:
         if times.isna().all() and frame[name].notna().any():
             return None
         ends.append(times)
-    return (ends[1] - ends[0]).dt.total_seconds().to_numpy(
-        float, na_value=np.nan
-    ) / 3600
+    seconds = (ends[1] - ends[0]).dt.total_seconds().to_numpy(float, na_value=np.nan)
+    return np.where(seconds >= 0, seconds / 3600, np.nan)
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

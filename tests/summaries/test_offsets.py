@@ -81,6 +81,18 @@ def test_what_a_track_does_elsewhere_plays_no_part(track):
     assert_close(offsets_of(track).offset_m, np.full(100, 90))
 
 
+def test_jitter_does_not_draw_offsets_towards_the_line():
+    fixes = np.linspace((0, -400), (LENGTH, -400), 1000)
+    noise = np.random.default_rng(0).normal(0, 200, (10, *fixes.shape))
+    found = flat(fixes + noise).curvedepth.offsets(ROUTE)
+    assert found.offset_m.mean() == pytest.approx(400, abs=15)
+
+
+def test_parts_may_come_in_any_order():
+    track = "MULTILINESTRING ((9000 7, 20000 7), (0 7, 9000 7), (40000 7, 20000 7))"
+    assert_close(offsets_of(track).offset_m, np.full(100, -7))
+
+
 def test_inside_a_sharp_corner():
     line = shapely.LineString([(0, 0), (2e4, 0), (2e4, 2e4)])
     found = offsets_of([(0, 1500), (18_500, 1500), (18_500, 2e4)], line)
@@ -116,6 +128,8 @@ def test_each_group_has_its_own_line():
     lines = flat(parallels(9000, 0), way=list("ba"))
     given = tracks.curvedepth.offsets(lines, by="way", stations=2)
     assert_close(given.offset_m, np.repeat([0, 100], 4))
+    with pytest.raises(GeoDepthError, match="0 rows for the tracks of way='a'"):
+        tracks.curvedepth.offsets(lines[:1], by="way")
 
 
 def test_a_group_that_is_far_from_the_line_has_no_rows():

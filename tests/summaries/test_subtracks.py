@@ -66,3 +66,13 @@ def test_the_command_writes_them(tmp_path):
         assert main([*map(str, words), "--plot", str(tmp_path / "out.png")]) == 0
     found = geopandas.read_file(output, layer="out")
     assert (len(found), found.share.sum()) == (9, pytest.approx(1))
+
+
+def test_a_track_has_no_say_beyond_its_end():
+    lines = [[(0, y), (4e4, y)] for y in (-100, 0, 100)] + [[(0, 5000), (39e3, 5000)]]
+    found = frame(lines, None).curvedepth.subtracks(
+        5, line=shapely.LineString(lines[1])
+    )
+    assert_close(
+        [line.coords[-1][1] for line in found.geometry], range(200, -201, -100)
+    )

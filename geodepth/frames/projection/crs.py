@@ -97,11 +97,13 @@ def moved(shapes: Any, move: Callable[[np.ndarray], np.ndarray]) -> Any:
     )
 
 
-def apply_transformer(transformer: Transformer, xy: np.ndarray) -> np.ndarray:
+def apply_transformer(
+    transformer: Transformer, xy: np.ndarray, direction: str = "FORWARD"
+) -> np.ndarray:
     x, y = xy[:, 0], xy[:, 1]
     if len(xy) == 1:  # pyproj would try these as numbers, of which NumPy warns
         x, y = x.item(), y.item()
-    return np.column_stack(transformer.transform(x, y))
+    return np.column_stack(transformer.transform(x, y, direction=direction))
 
 
 @functools.lru_cache(maxsize=_CRS_KEPT)

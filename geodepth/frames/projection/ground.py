@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geodepth.frames.projection.crs import degrees_on_datum, metres_in_unit, transform
+from geodepth.frames.projection.crs import degrees_on_datum, metres_in_unit
 from geodepth.frames.projection.plane import Plane
 
 
@@ -11,8 +11,8 @@ def ground_distances(starts: np.ndarray, ends: np.ndarray, plane: Plane) -> np.n
     planar = np.hypot(*(ends - starts)[:, :2].T) * metres_in_unit(plane.crs)
     if plane.crs is None or plane.crs.geodetic_crs is None:
         return planar
-    geographic = degrees_on_datum(plane.crs)
-    one, other = (transform(xy[:, :2], plane.crs, geographic) for xy in (starts, ends))
+    geographic = plane.base or degrees_on_datum(plane.crs)
+    one, other = (plane.leave(xy[:, :2], geographic) for xy in (starts, ends))
     metres = geographic.get_geod().inv(*one.T, *other.T)[2]
     return np.where(np.isfinite(metres), metres, planar)
 

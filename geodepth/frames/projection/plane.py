@@ -41,6 +41,7 @@ _CENTRE_DECIMALS = 6  # about 0.1 m, so that the rounding of a sum leaves it alo
 _NEAR_POLE = 89.999  # degrees; beyond this the oblique formulas lose digits
 _NO_DIRECTION = 1e-6  # a shorter sum of unit vectors has cancelled out
 _TEMPLATES_KEPT = 16  # one for each datum, and a process meets few
+_PLANES_KEPT = 256  # more than most frames have routes
 
 
 @dataclass(frozen=True)
@@ -71,22 +72,31 @@ class Plane:
         lonlat, geographic = to_lonlat(curves, crs)
         _check_projected(lonlat, labels, geographic.name)
         planar, source = project_geodesics(
-            lonlat, self._from(geographic), geographic.get_geod()
+            lonlat, functools.partial(self.enter, crs=geographic), geographic.get_geod()
         )
         _check_projected(planar, labels, str(self))
         return planar, source
 
-    def _from(self, geographic: CRS) -> Callable[[np.ndarray], np.ndarray]:
-        if self.centre is None or self.base is None or geographic is not self.base:
-            return functools.partial(transform, source=geographic, target=self.crs)
-        # On one datum there is no way to search for, which is what costs PROJ its time.
+    def enter(self, xy: np.ndarray, crs: CRS | None) -> np.ndarray:
+        """Points of another CRS, in the plane."""
+        if not self._is_based_on(crs):
+            return transform(xy, crs, self.crs)
+        return apply_transformer(self._direct(), xy)
+
+    def leave(self, xy: np.ndarray, crs: CRS | None) -> np.ndarray:
+        """Points of the plane, in another CRS."""
+        if not self._is_based_on(crs):
+            return transform(xy, self.crs, crs)
+        return apply_transformer(self._direct(), xy, "INVERSE")
+
+    def _is_based_on(self, crs: CRS | None) -> bool:
+        return self.base is not None and (crs is self.base or self.base.equals(crs))
+
+    def _direct(self) -> Transformer:
+        """On one datum there is no way to search for, which costs PROJ its time."""
+        assert self.base is not None and self.centre is not None
         geod, (lon, lat) = self.base.get_geod(), self.centre
-        direct = Transformer.from_pipeline(
-            "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad "
-            f"+step +proj=stere +lat_0={lat} +lon_0={lon} +x_0={FALSE_ORIGIN} "
-            f"+y_0={FALSE_ORIGIN} +a={geod.a!r} +f={geod.f!r}"
-        )
-        return functools.partial(apply_transformer, direct)
+        return _stereographic(lon, lat, geod.a, geod.f)
 
     def unproject(self, shapes: np.ndarray, crs: CRS | None) -> np.ndarray:
         """Planar shapes in another CRS, cut at 180° or at that CRS's own seam."""
@@ -94,7 +104,7 @@ class Plane:
             return shapes
         is_projected = crs is not None and crs.is_projected
         target = degrees_on_datum(crs) if is_projected else crs
-        shapes = moved(shapes, lambda xy: transform(xy, self.crs, target))
+        shapes = moved(shapes, lambda xy: self.leave(xy, target))
         if is_projected:
             return cut_at_seam(shapes, crs)
         return cut_at_antimeridian(shapes) if is_lonlat(crs) else shapes
@@ -197,6 +207,15 @@ def centred_plane(direction: np.ndarray, geographic: CRS) -> Plane:
     for blank, value in zip(_BLANK_CENTRE, (lon, lat)):
         wkt = wkt.replace(f",{blank},", f",{value:.{_CENTRE_DECIMALS}f},")
     return Plane(CRS(wkt), (lon, lat), base=geographic)
+
+
+@functools.lru_cache(maxsize=_PLANES_KEPT)
+def _stereographic(lon: float, lat: float, a: float, f: float) -> Transformer:
+    return Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad "
+        f"+step +proj=stere +lat_0={lat} +lon_0={lon} +x_0={FALSE_ORIGIN} "
+        f"+y_0={FALSE_ORIGIN} +a={a!r} +f={f!r}"
+    )
 
 
 @functools.lru_cache(maxsize=_TEMPLATES_KEPT)

@@ -1,0 +1,65 @@
+"""Real traffic and the exact sweep, each against its share of the yardstick.
+
+    python -m tests.benchmarks.traffic FOLDER [WORD ...]
+
+The folder has sfo_flights.parquet and elbe_ships.parquet, or holds `as_lines` that has.
+Words choose rows.
+"""
+
+import sys
+import warnings
+from pathlib import Path
+
+import geopandas
+
+import geodepth
+from tests.benchmarks.speed import yardstick
+from tests.benchmarks.timing import header, print_machine, row, timed, workload
+from tests.benchmarks.workloads import bundle
+
+# The call, its input, and how many times less than the yardstick it should take.
+CASES = [
+    ("depth()", "sfo_flights", 50),
+    ("rank()", "sfo_flights", 25),
+    ("outliers()", "sfo_flights", 12),
+    ('median_line(by="auto")', "sfo_flights", 8),
+    ("explore()", "sfo_flights", 5),
+    ("depth()", "elbe_ships", 20),
+    ('depth(method="exact")', "bundle(1000, 100)", 5),
+]
+CALLS = {
+    "depth()": lambda tracks: tracks.depth(),
+    "rank()": lambda tracks: tracks.rank(),
+    "outliers()": lambda tracks: tracks.outliers(),
+    'median_line(by="auto")': lambda tracks: tracks.median_line(by="auto"),
+    "explore()": lambda tracks: tracks.explore().get_root().render(),
+    'depth(method="exact")': lambda tracks: tracks.depth(method="exact"),
+}
+
+
+def main(folder, words):
+    print_machine()
+    folder = folder / "as_lines" if (folder / "as_lines").is_dir() else folder
+    simulated = workload(bundle, 1000, 100)
+    usual = yardstick(simulated)
+    header("call", "on", "CPU s", f"times less than Y = {usual:.0f} s", "wanted")
+    for call, name, wanted in CASES:
+        if all(word in f"{call} {name}" for word in words):
+            path = folder / f"{name}.parquet"
+            tracks = simulated if "(" in name else geopandas.read_parquet(path)
+            CALLS[call](tracks[:40].curvedepth)  # these load the kernels
+            tracks[:40].curvedepth.depth(method="sample")
+            cpu = timed(lambda c=call, t=tracks: CALLS[c](t.curvedepth), 2).cpu
+            row(f"`{call}`", name, f"{cpu:.2f}", f"{usual / cpu:.1f}", wanted)
+    if all(word in "growth" for word in words):
+        header("`depth()` of `bundle`", "5,000 tracks", "50,000", "ratio", "wanted")
+        few, many = (
+            timed(workload(bundle, count, 100).curvedepth.depth, 3).cpu
+            for count in (5000, 50_000)
+        )
+        row("CPU s", f"{few:.2f}", f"{many:.2f}", f"{many / few:.1f}", 13)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", geodepth.GeoDepthWarning)
+    main(Path(sys.argv[1]), sys.argv[2:])
