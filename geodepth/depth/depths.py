@@ -6,21 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from geodepth.curves import Curves, grid_unit
+from geodepth.curves import Curves, Segments, grid_unit
 from geodepth.depth.exact import readable_sweep
 from geodepth.depth.methods import (
     AUTO_BUDGET,
     FORECAST_MARGIN,
     OverBudgetError,
     Size,
-    budget_for_the_rest,
     choose_methods,
     count_crossings,
     counted_size,
     exact_budgets,
     exact_seconds,
+    is_worth_sweeping,
     job_sizes,
+    round_seconds,
 )
+from geodepth.depth.shared_steps import worth_sweeping
 from geodepth.distance.frechet import mean_frechet_distances
 from geodepth.options import Options
 from geodepth.runtime.runner import InlineRunner, Runner
@@ -118,15 +120,39 @@ def depths_by_method(
         target = Target(tol, options.samples, options.seed)
         value, error, _, _ = estimate_by_rays(queries, others, target, runner)
     else:
-        from geodepth.depth.sampling.shared_lines import estimate_by_lines
-
-        exact = ExactDepths(queries, reference, options, runner)
-        shortcut = None if queries.is_in_space else exact.if_cheaper
-        value, error = estimate_by_lines(
-            queries, reference, tol, options.seed, runner, shortcut
-        )
+        value, error = _sampled(queries, reference, tol, options, runner)
     floor = 1 / others.size if reference is None and method == "sample" else 0
     return Depths(np.clip(value, floor, 1), error, method)
+
+
+def _sampled(
+    queries: Curves,
+    reference: Curves | None,
+    tol: float,
+    options: Options,
+    runner: Runner,
+) -> tuple[np.ndarray, np.ndarray]:
+    """By shared lines. The tracks that a round leaves may be cheaper in another way."""
+    from geodepth.depth.sampling.network import estimate_on_network
+    from geodepth.depth.sampling.shared_lines import estimate_by_lines
+
+    others, exact = (
+        reference or queries,
+        ExactDepths(queries, reference, options, runner),
+    )
+
+    def shortcut(tracks: np.ndarray, effort: tuple[int, int]) -> Any:
+        rest = queries.take(tracks)
+        sizes = counted_size(rest, others), Size.of(others)
+        seconds = round_seconds(*sizes, *effort)
+        found = estimate_on_network(rest, others, tol, options.seed, runner, seconds)
+        if found is None and is_worth_sweeping(*sizes, seconds):
+            depths = exact.within(tracks, seconds)
+            return None if depths is None else (depths, np.zeros(len(tracks)))
+        return found
+
+    job = queries, reference, tol, options.seed, runner
+    return estimate_by_lines(*job, None if queries.is_in_space else shortcut)
 
 
 def _frechet_depths(
@@ -227,16 +253,6 @@ class ExactDepths:
             self._has_given_up = True
             return None
 
-    def if_cheaper(
-        self, tracks: np.ndarray, effort: tuple[int, int]
-    ) -> np.ndarray | None:
-        """Their depths, if the sweep costs less than so many directions and lines."""
-        rest = self._queries.take(tracks)
-        size = counted_size(rest, self._others)
-        return self.within(
-            tracks, budget_for_the_rest(size, Size.of(self._others), *effort)
-        )
-
     def of(self, tracks: np.ndarray, budget: float = np.inf) -> np.ndarray:
         self._prepared = self._prepared or self._prepare()
         chosen = self._queries.take(tracks)
@@ -251,12 +267,13 @@ class ExactDepths:
         else:
             from geodepth.depth.exact.sweep import segment_depths
 
-            own = (tracks if self._are_members else np.full(len(tracks), -1))[
-                segments.track
-            ]
+            first, which = worth_sweeping(chosen.xy, segments)
+            some = Segments(*(column[first] for column in segments))
+            own = tracks[some.track] if self._are_members else np.full(len(first), -1)
             along, work = segment_depths(
-                self._prepared, chosen.xy, segments, own, runner, budget
+                self._prepared, chosen.xy, some, own, runner, budget
             )
+            along = along[which]
             self.work += work
         # Summing the depth beyond a track's own count keeps the floor of 1/n exact.
         beyond = np.bincount(

@@ -145,22 +145,23 @@ def exact_budgets(forecasts: list[float], options: Options) -> list[float]:
     return [own * (FORECAST_MARGIN + SPARE_SECONDS / total) for own in forecasts]
 
 
-def budget_for_the_rest(
-    rest: Size, reference: Size, directions: int, lines: int
-) -> float:
-    """The exact work that may replace another round of shared lines; 0 if none may."""
-    is_points = rest.vertices == rest.tracks
-    lines = min(lines, rest.tracks) if is_points else lines
-    sampled = directions * (
+def round_seconds(rest: Size, reference: Size, directions: int, lines: int) -> float:
+    """Of another round of shared lines."""
+    lines = min(lines, rest.tracks) if rest.vertices == rest.tracks else lines
+    return directions * (
         _PER_LINE_AND_PART * lines * reference.parts
         + _PER_DIRECTION_AND_VERTEX * reference.vertices
         + _PER_DIRECTION_AND_QUERY * rest.parts
     )
-    is_worth_it = exact_seconds(rest, reference) < sampled and (
-        is_points or sampled > _NOTICEABLE_SECONDS
+
+
+def is_worth_sweeping(rest: Size, reference: Size, seconds: float) -> bool:
+    """In place of a round that would take so long."""
+    return (
+        exact_seconds(rest, reference) < seconds
+        and (rest.vertices == rest.tracks or seconds > _NOTICEABLE_SECONDS)
+        and reference.vertices <= _MOST_VERTICES_PREPARED
     )
-    fits = reference.vertices <= _MOST_VERTICES_PREPARED
-    return sampled if is_worth_it and fits else 0.0
 
 
 def _may_sample(options: Options) -> bool:

@@ -20,6 +20,7 @@ from geodepth.depth.ranks import Ranked, ranks_of, spans_the_route
 from geodepth.frames.columns import numbers_of
 from geodepth.frames.fingerprints import Fingerprints
 from geodepth.frames.groups import Group, split, warn_of_planes
+from geodepth.frames.rounding import warn_of_rounding
 from geodepth.frames.spans import spans
 from geodepth.frames.tracks import Frame
 from geodepth.options import Options
@@ -137,6 +138,8 @@ class Study:
 
     @once
     def depths(self) -> list[Depths]:
+        if self.options.measure == "stabbing":
+            warn_of_rounding(self.groups)
         jobs = [group.job for group in self.groups]
         return compute_depths(jobs, self.options, self.runner, self.plans())
 

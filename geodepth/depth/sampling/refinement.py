@@ -45,9 +45,9 @@ class Effort(NamedTuple):
 # directions in order, the rows of `score_parts` on the scale of 0 to 1.
 Scan = Callable[[np.ndarray, Effort, np.random.Generator], Iterable[np.ndarray]]
 
-# Takes the tracks that are left, and the effort planned for them. May give their exact
-# depths instead.
-Shortcut = Callable[[np.ndarray, Effort], np.ndarray | None]
+# Takes the tracks that are left, and the effort planned for them. May give their depths
+# and errors by a method that is cheaper for them.
+Shortcut = Callable[[np.ndarray, Effort], tuple[np.ndarray, np.ndarray] | None]
 
 
 def first_effort(tol: float) -> Effort:
@@ -89,8 +89,8 @@ def refine(
         served = max(len(active), _LEAST_TRACKS)
         own_lines = served * first_effort(tol).lines * 2.0 ** (attempt - 1)
         effort = effort._replace(lines=min(effort.lines, math.ceil(own_lines)))
-        if shortcut and (exact := shortcut(active, effort)) is not None:
-            depth[active], error[active] = exact, 0
+        if shortcut and (found := shortcut(active, effort)) is not None:
+            depth[active], error[active] = found
             return depth, error
     raise InputError(
         f"Sampling did not bring {len(active)} tracks within ",
