@@ -189,15 +189,22 @@ def settle_contenders(
     seconds = shares * exact_seconds(size, Size.of(reference or queries))
     exact = ExactDepths(queries, reference, options, runner)
     settled, is_unsettled, is_given_up = np.zeros_like(eligible), False, False
+    reach = 1.0  # in errors
     for field in (np.ones_like(eligible), eligible):
         batch = 2
-        while len(contenders := _contenders(value, error, field)) and not is_given_up:
+        while (
+            len(contenders := _contenders(value, reach * error, field))
+            and not is_given_up
+        ):
             # The likeliest first, since each exact depth may rule out others.
             chosen = np.sort(contenders[np.argsort(-value[contenders])[:batch]])
             forecast = seconds[settled].sum() + seconds[chosen].sum()
             left = FORECAST_MARGIN * forecast + _SPARE_TO_SETTLE - exact.work
             found = exact.within(chosen, left * (forecast <= _MOST_SETTLING_SECONDS))
-            if not (is_given_up := found is None):
+            is_given_up = found is None
+            if found is not None:
+                if (np.abs(found - value[chosen]) > error[chosen] / 2).any():
+                    reach = _CONTENDING_ERRORS  # the bars have little to spare here
                 value[chosen], error[chosen], settled[chosen] = found, 0, True
             batch *= 2
         is_unsettled |= bool(len(contenders)) and not _has_a_clear_leader(
@@ -209,7 +216,7 @@ def settle_contenders(
 def _contenders(value: np.ndarray, error: np.ndarray, field: np.ndarray) -> np.ndarray:
     """Those of the field that are not exact, and could beat all that are."""
     best = value[field & (error == 0)].max(initial=-1)
-    hopes = value + _CONTENDING_ERRORS * error
+    hopes = value + error
     return np.flatnonzero(field & (error > 0) & (hopes >= best - SAME_DEPTH))
 
 

@@ -52,6 +52,7 @@ class Ranks(NamedTuple):
     keys: np.ndarray  # in order of their cells, and then some too great for any
     lines: np.ndarray
     directory: np.ndarray
+    is_sorted: bool  # within crowded cells; for few look-ups, scanning them is cheaper
 
 
 class _SortingSpace(NamedTuple):
@@ -60,7 +61,7 @@ class _SortingSpace(NamedTuple):
     waiting: np.ndarray  # rows of first and stop key
 
 
-def index_keys(keys: np.ndarray, line_count: int) -> Ranks:
+def index_keys(keys: np.ndarray, line_count: int, sorts: bool = True) -> Ranks:
     stride = len(keys) // (_SAMPLED_PER_LINE * line_count) + 1
     sample = np.empty(len(keys) // stride, np.int64)
     cells = _CELLS_PER_KEY * stride * len(sample) + line_count
@@ -68,6 +69,7 @@ def index_keys(keys: np.ndarray, line_count: int) -> Ranks:
         np.empty(len(keys) + _UNSORTED_KEYS, np.int64),
         np.empty(line_count, _LINE),
         np.zeros(cells + 2, np.uint32),
+        sorts,
     )
     own_cells = np.empty(len(keys), np.uint32)
     keys = np.require(keys, requirements="W")  # Dask's are read-only, another type
@@ -100,7 +102,7 @@ def _index(
     for line in ranks.lines:
         line.start = directory[line.first_cell]
         line.stop = directory[line.first_cell + line.last_cell + 1]
-    for cell in range(len(directory) - 2):
+    for cell in range((len(directory) - 2) * ranks.is_sorted):
         if directory[cell + 1] > directory[cell] + _UNSORTED_KEYS:
             sort(ranks.keys[directory[cell] : directory[cell + 1]], space)
 
@@ -191,6 +193,9 @@ def _place_in(ranks: Ranks, cell: int, key: int) -> int:
     if stop - start <= _UNSORTED_KEYS:
         for step in range(_UNSORTED_KEYS):
             found += keys[np.uint64(start + step)] < key
+    elif not ranks.is_sorted:
+        for other in range(start, stop):
+            found += keys[np.uint64(other)] < key
     else:
         while found < stop:
             middle = (found + stop) >> 1

@@ -33,6 +33,7 @@ _CROSSINGS_PER_BLOCK = 150_000  # roughly; bounds memory, and fits the cache
 _VERTICES_PER_BLOCK = 4096  # at least, since short tracks cross few of the lines
 _LEAST_TRACKS_PER_BLOCK = 256  # so that Python's share of the time stays small
 _MOST_CROSSINGS_KEPT = 2_000_000  # 32 MB for each thread; the rest are found twice
+_FEW_TRACKS, _FEW_ONE_IN = 400, 8  # queries; they look up too little to repay a sort
 _LEAST_REORDERED = 4096  # queries; fewer are not worth putting in Z-order
 # Lines run through quantiles of the anchors, so there must be several to each line.
 _LEAST_ANCHORS, _ANCHORS_PER_LINE = 2048, 8
@@ -170,5 +171,5 @@ def _score_direction(job: Job, task: tuple[np.ndarray, Comb, int]) -> np.ndarray
     size, are_members = reference.curves.size, job.reference is None
     error, is_all = THINNING_SHARE * job.tol * size, are_members and len(tracks) == size
     ends, kept = ends_of(reference, comb, error, rng, keep=is_all)
-    tally = tally_of(ends)
+    tally = tally_of(ends, sorts=len(tracks) > min(_FEW_TRACKS, size / _FEW_ONE_IN))
     return score_tracks(queries, tracks, comb, tally, are_members, kept) / size

@@ -83,8 +83,8 @@ def merged(many: list[Ends]) -> Ends:
     )
 
 
-def tally_of(ends: Ends) -> Tally:
-    firsts, lasts = (index_keys(keys, len(ends.hidden)) for keys in ends[:2])
+def tally_of(ends: Ends, sorts: bool = True) -> Tally:
+    firsts, lasts = (index_keys(keys, len(ends.hidden), sorts) for keys in ends[:2])
     return Tally(firsts, lasts, np.array(ends.hidden), ends.weight)
 
 

@@ -17,15 +17,24 @@ _ON_NODE = 1e-6  # of their spacing; an end this near a node is that node
 
 
 def project_geodesics(
-    lonlat: Curves, to_plane: Callable[[np.ndarray], np.ndarray], geod: Geod
+    lonlat: Curves,
+    to_plane: Callable[[np.ndarray], np.ndarray],
+    geod: Geod,
+    centre: float | None = None,
 ) -> tuple[Curves, np.ndarray]:
-    """The planar curves, and for each of their vertices the input step it is on."""
+    """The planar curves, and for each of their vertices the input step it is on.
+
+    `centre` is the x and y of that of a stereographic plane.
+    """
     lonlat = lonlat._replace(xy=_wrapped(lonlat.xy))
     lonlat, source = _node_meridians(lonlat)
     xy, steps = to_plane(lonlat.xy), lonlat.steps()
     for _ in range(_MOST_HALVINGS):
         size = _degrees_apart(lonlat.xy[steps], lonlat.xy[steps + 1])
-        steps, size = steps[size > _ALWAYS_STRAIGHT], size[size > _ALWAYS_STRAIGHT]
+        may_bend = size > _ALWAYS_STRAIGHT
+        if centre is not None:
+            may_bend &= ~_is_straight(xy[steps] - centre, xy[steps + 1] - centre, geod)
+        steps, size = steps[may_bend], size[may_bend]
         middle = _midpoints(lonlat.xy[steps], lonlat.xy[steps + 1], geod)
         image = to_plane(middle)
         halve = _bends(xy[steps], image, xy[steps + 1]) | (size > _ALWAYS_HALVED)
@@ -80,6 +89,18 @@ def _degrees_apart(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """A rough upper bound."""
     widest = np.cos(np.radians(np.minimum(np.abs(start[:, 1]), np.abs(end[:, 1]))))
     return np.hypot(wrap(end[:, 0] - start[:, 0]) * widest, end[:, 1] - start[:, 1])
+
+
+def _is_straight(start: np.ndarray, end: np.ndarray, geod: Geod) -> np.ndarray:
+    """Surely so, in a stereographic plane, which spares most steps a geodesic.
+
+    At r from the centre a great circle's image has a curvature of at most r / 2R², so
+    a step of length L bulges by L · r / 16R² of that. The rest is for the flattening.
+    """
+    with np.errstate(invalid="ignore"):
+        length = np.hypot(*(end - start).T) / geod.a
+        reach = np.hypot(*start.T) / geod.a + length
+        return length * (reach / 16 + geod.f) < _VISIBLE_BEND / 2
 
 
 def _midpoints(start: np.ndarray, end: np.ndarray, geod: Geod) -> np.ndarray:

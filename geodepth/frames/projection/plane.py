@@ -72,7 +72,10 @@ class Plane:
         lonlat, geographic = to_lonlat(curves, crs)
         _check_projected(lonlat, labels, geographic.name)
         planar, source = project_geodesics(
-            lonlat, functools.partial(self.enter, crs=geographic), geographic.get_geod()
+            lonlat,
+            functools.partial(self.enter, crs=geographic),
+            geographic.get_geod(),
+            None if self.centre is None else FALSE_ORIGIN,
         )
         _check_projected(planar, labels, str(self))
         return planar, source
@@ -184,7 +187,8 @@ def summed_direction(curves: Curves, crs: CRS) -> np.ndarray:
     arc = 2 * np.arcsin(np.minimum(chord / 2, 1))
     length = np.bincount(track_of[steps], arc, minlength=lonlat.size)
     # Along a great circle the unit vector integrates to its middle times the chord.
-    moving = (chord / np.where(length, length, 1)[track_of[steps]]) @ middle
+    weights = chord / np.where(length, length, 1)[track_of[steps]]
+    moving = np.einsum("i,ij", weights, middle)  # BLAS would leave its threads spinning
     return np.asarray(
         moving + normals[lonlat.vertex_starts[:-1][length == 0]].sum(axis=0)
     )

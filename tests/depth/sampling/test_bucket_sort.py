@@ -35,6 +35,8 @@ def test_even_equal_and_heaped_keys(size, shape):
     _places(index_keys(keys, LINES), crossings, places)
     ordered = np.sort(keys)
     assert np.array_equal(places, ordered.searchsorted(crossings["key"]))
+    _places(index_keys(keys, LINES, sorts=False), crossings[size:], places[:500])
+    assert np.array_equal(places[:500], ordered.searchsorted(others))
     rough = nearly_sorted(keys, LINES)
     assert np.array_equal(np.sort(rough), ordered)
     assert (rough[4:] >= rough[:-4]).all()
