@@ -176,11 +176,13 @@ def z_order(points: np.ndarray) -> np.ndarray:
 
 def distances_along(xy: np.ndarray) -> np.ndarray:
     """From the start of a line to each vertex. On the ground, if there are heights."""
-    return np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy[:, :2], axis=0).T))])
+    steps, along = xy[1:] - xy[:-1], np.zeros(max(len(xy), 1))
+    np.hypot(steps[:, 0], steps[:, 1]).cumsum(out=along[1:])
+    return along
 
 
 def evenly_spaced(xy: np.ndarray, count: int) -> np.ndarray:
     """So many points along a line, from its first vertex to its last."""
     along = distances_along(xy)
-    places = np.linspace(0, along[-1], count)
-    return np.column_stack([np.interp(places, along, axis) for axis in xy.T])
+    places = np.arange(count) / max(count - 1, 1) * along[-1]
+    return np.array([np.interp(places, along, axis) for axis in xy.T]).T.copy()

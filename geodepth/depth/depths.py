@@ -206,7 +206,7 @@ def settle_contenders(
                 if (np.abs(found - value[chosen]) > error[chosen] / 2).any():
                     reach = _CONTENDING_ERRORS  # the bars have little to spare here
                 value[chosen], error[chosen], settled[chosen] = found, 0, True
-            batch *= 2
+            batch += batch // 2
         is_unsettled |= bool(len(contenders)) and not _has_a_clear_leader(
             value[field], error[field]
         )

@@ -29,6 +29,8 @@ from geodepth.runtime.runner import Runner
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
+_ROUGH_TOL = 0.05  # the errors are mostly a fifth of it, and alike for near tracks
+
 
 def once(
     function: Callable[Concatenate["Study", Arguments], Result],
@@ -57,7 +59,7 @@ class Study:
         self.runner = Runner(options)
         self.results: dict[Hashable, Any] = {}
         self._groups: list[Group] | None = None
-        self._warns_of_distortion = True
+        self._warns_of_distortion = self._settles = True
         self._unrouted: Study | None = None
 
     def __enter__(self) -> "Study":
@@ -102,6 +104,15 @@ class Study:
         study._warns_of_distortion = False
         return study
 
+    def roughly(self) -> "Study":
+        """For a picture that needs only the deeper tracks of each group."""
+        if self.stored("depth_rank") is not None or self.options.measure != "stabbing":
+            return self
+        tol = max(self.options.tol, _ROUGH_TOL)
+        study = self.derived(self.frame, self.groups, method="sample", tol=tol)
+        study.reuse = study._settles = False
+        return study
+
     def within(self, whole: "Study") -> "Study":
         self._unrouted = whole
         return self
@@ -138,7 +149,7 @@ class Study:
 
     @once
     def depths(self) -> list[Depths]:
-        if self.options.measure == "stabbing":
+        if self.options.measure == "stabbing" and self._settles:
             warn_of_rounding(self.groups)
         jobs = [group.job for group in self.groups]
         return compute_depths(jobs, self.options, self.runner, self.plans())
@@ -146,6 +157,8 @@ class Study:
     @once
     def settled_depths(self) -> list[Depths]:
         """With those made exact that could be the median or the typical track."""
+        if not self._settles:
+            return self.depths()
         return [
             settle_contenders(depths, group.job, spanning, self.options, self.runner)
             for group, depths, spanning in zip(

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from geodepth.curves import concatenate, from_line
+from geodepth.curves import Curves, concatenate, from_line
 from geodepth.errors import InputError
 from geodepth.frames.groups import Group
 from geodepth.frames.packing import rows_with, unpack
@@ -42,22 +42,25 @@ class WebLayers:
     """In WGS 84, with longitudes that run on past 180°."""
 
     def __init__(self, study: Study) -> None:
-        for group in study.whole.groups:
-            _check_on_globe(group)
+        places = list(map(_checked_lonlat, study.whole.groups))
         self._study, self._routed = study, in_routes(study)
         whole, shown = study.whole.groups, shown_ranking(study)
         self._rows = np.concatenate([group.tracks.rows for group in whole])
         self._depth = shown.depth[self._rows]
         self.scale = depth_scale(self._depth)
 
-        in_view = [extent_in_view(group) for group in [*whole, *self._routed.groups]]
-        lonlat = np.vstack(
-            [_lonlat(s.group, s.group.curves.xy[s.is_in_view]) for s in in_view]
-        )
+        in_view = [xy[extent_in_view(g).is_in_view] for g, xy in zip(whole, places)]
+        in_view += [
+            _lonlat(g, g.curves.xy[extent_in_view(g).is_in_view])
+            for g in self._routed.groups
+        ]
+        lonlat = np.vstack(in_view)
         canvas = unbroken_longitudes(lonlat[:, 0], WGS84)
         self._middle, seen = canvas.middle_longitude, canvas.from_lonlat(lonlat)
         self.bounds = [seen.min(axis=0)[::-1].tolist(), seen.max(axis=0)[::-1].tolist()]
-        self._shapes = _thinned(self._lines(whole))
+        self._shapes = _thinned(
+            self._lines([g.curves._replace(xy=xy) for g, xy in zip(whole, places)])
+        )
 
         are_fresh = study.fingerprints().fits_the_tracks(shown.prefix, "outlying")
         self._tips = tooltips(shown.table, shown.prefix, are_fresh)
@@ -126,7 +129,7 @@ class WebLayers:
         busiest = max((group.curves.size for group in groups), default=1)
         for at, (group, line) in enumerate(zip(groups, median_lines(self._routed))):
             if line.is_common and np.ptp(line.xy, axis=0).any():
-                [shape] = self._lines([group._replace(curves=from_line(line.xy))])
+                [shape] = self._lines([from_line(_lonlat(group, line.xy))])
                 width = 1.5 * traffic_width(group.curves.size, busiest)
                 tip = _about(
                     self._names[at], f"Median line of {group.curves.size:,} tracks"
@@ -137,7 +140,8 @@ class WebLayers:
         return features
 
     def _corridors(self, fraction: float) -> list[Feature]:
-        features, bands = [], central_bands(self._routed, fraction)
+        study = self._routed if self._routed is self._study else self._routed.roughly()
+        features, bands = [], central_bands(study, fraction)
         for at, (group, band) in enumerate(zip(self._routed.groups, bands)):
             if band.area:
                 colour = self._colours[at] if self._are_several else BLUE
@@ -146,10 +150,8 @@ class WebLayers:
                 features.append(_feature(area, tip, color=colour, weight=1.5))
         return features
 
-    def _lines(self, groups: list[Group]) -> np.ndarray:
-        curves = concatenate(
-            [g.curves._replace(xy=_lonlat(g, g.curves.xy)) for g in groups]
-        )
+    def _lines(self, lonlat: list[Curves]) -> np.ndarray:
+        curves = concatenate(lonlat)
         for part in np.split(curves.xy, curves.part_starts[1:-1]):
             part[:, 0] = np.unwrap(part[:, 0], period=360)
             part[:, 0] -= 360 * round((part[:, 0].mean() - self._middle) / 360)
@@ -172,16 +174,17 @@ def _lonlat(group: Group, xy: np.ndarray) -> np.ndarray:
     return group.plane.leave(xy, WGS84)
 
 
-def _check_on_globe(group: Group) -> None:
+def _checked_lonlat(group: Group) -> np.ndarray:
     """PROJ finds a place for any number at all in some projections."""
     xy, crs = group.curves.xy, group.plane.crs
-    is_off = ~np.isfinite(_lonlat(group, xy)).all(axis=1)
+    is_off = ~np.isfinite(lonlat := _lonlat(group, xy)).all(axis=1)
     is_off |= (np.abs(xy) * metres_in_unit(crs) > _BEYOND_ANY_MAP).any(axis=1)
     if is_off.any():
         raise InputError(
             f"{rows_with(is_off, group.curves, group.tracks.labels)} positions that "
             "are not on the globe. Check the frame's CRS, or draw a plot."
         )
+    return lonlat
 
 
 def _thinned(lines: np.ndarray) -> np.ndarray:

@@ -70,7 +70,9 @@ def consensus(voters: Curves, may_lead: np.ndarray, runner: Runner) -> Consensus
     line = start
     while count > 1 and size:
         mean = _settle(tracks[:count], start, runner)
-        if (way := _as_a_way(mean, start, outlines, loosest, size)) is not None:
+        if (way := _as_a_way(mean.xy, start, outlines, loosest, size)) is not None:
+            if count == voters.size and np.array_equal(way, mean.xy):
+                return mean
             line = way
             break
         count = (count + 1) // 2
@@ -177,22 +179,23 @@ def _distance_matrix(resampled: np.ndarray) -> np.ndarray:
     return apart + apart.T
 
 
-def _settle(tracks: list[np.ndarray], start: np.ndarray, runner: Runner) -> np.ndarray:
-    line, spread = start, 0.0
+def _settle(tracks: list[np.ndarray], start: np.ndarray, runner: Runner) -> Consensus:
+    """Its spread is that from the line before, which is all but the same."""
+    line, spread, wandering = start, 0.0, 1.0
     for _round in range(_ROUNDS):
         length = distances_along(line)[-1]
         if length == 0:
             break
         count = 2 * (len(start) if line is start else length / (spread + 1e-100))
         stations = evenly_spaced(line, int(np.clip(count, *_STATIONS)))
-        votes, spread, _ = _votes(stations, tracks, runner)
+        votes, spread, wandering = _votes(stations, tracks, runner)
         line = _with_tips_reined(
             moved(stations, votes, spread), distances_along(start)[-1]
         )
         moves = _gaps(line, from_line(stations)) / (spread + 1e-100)
         if moves.mean() < _SETTLED[0] and moves.max() < _SETTLED[1]:
             break
-    return line if len(line) > 1 else line[[0, 0]]
+    return Consensus(line if len(line) > 1 else line[[0, 0]], spread, wandering)
 
 
 def _votes(

@@ -21,6 +21,7 @@ BOUNDARY = np.dtype(
         ("since", "f8"),
         ("until", "f8"),
         ("first_piece", "u4"),
+        ("late_piece", "u4"),  # its last, or any before that
         ("sense", "i1"),  # +1 at the anticlockwise edge of its wedge, -1 at the other
         ("side", "i1"),
     ],
@@ -88,7 +89,7 @@ def add_boundary(
     boundary = boundaries.items[tally.boundaries]
     tally.boundaries += 1
     boundary.since, boundary.until, boundary.first_piece = since, until, first_piece
-    boundary.sense, boundary.side = sense, side
+    boundary.late_piece, boundary.sense, boundary.side = first_piece, sense, side
 
 
 @inlined
@@ -125,9 +126,9 @@ def piece_after(boundaries: Boundaries, boundary: Record, time: float) -> int:
 
 
 @inlined
-def piece_until(boundaries: Boundaries, boundary: Record, time: float) -> int:
-    """The piece that a boundary rests on just before a time."""
-    piece = np.uint32(boundary.first_piece)
+def piece_until(boundaries: Boundaries, earlier: int, time: float) -> int:
+    """The piece that a boundary rests on just before a time, from an earlier piece."""
+    piece = np.uint32(earlier)
     while boundaries.pieces[piece].until < time:
         piece = np.uint32(piece + 1)
     return signed(piece)

@@ -50,7 +50,10 @@ def fill_root(boundaries: Boundaries, root: Record, members: np.ndarray) -> None
         boundary, member = boundaries.items[index], members[index]
         member.boundary = index
         member.sense, member.step = boundary.sense, boundary.sense * boundary.side
-        _measure(boundaries, member, 0.0, 1.0)
+        first = piece_after(boundaries, boundary, boundary.since)
+        last = piece_until(boundaries, boundary.late_piece, boundary.until)
+        member.lasts = (boundary.since == 0) & (boundary.until == 1)
+        _fit(boundaries, member, (first, last), boundary.since, boundary.until)
 
 
 @inlined
@@ -62,16 +65,25 @@ def _measure(
     start, end = greater(since, boundary.since), lesser(until, boundary.until)
     if start >= end:
         return False
-    piece = boundaries.pieces[np.uint32(piece_after(boundaries, boundary, start))]
-    order, slope = line_of(boundaries, piece)
-    member.start = order + slope * start
+    first = piece_after(boundaries, boundary, start)
     member.lasts = (start == since) & (end == until)
-    member.is_straight = member.lasts & (piece.until >= end)
-    if piece.until < end:
-        piece = boundaries.pieces[np.uint32(piece_until(boundaries, boundary, end))]
-        order, slope = line_of(boundaries, piece)
-    member.end = order + slope * end
+    _fit(boundaries, member, (first, piece_until(boundaries, first, end)), start, end)
     return True
+
+
+@inlined
+def _fit(
+    boundaries: Boundaries,
+    member: Record,
+    pieces: tuple[int, int],
+    start: float,
+    end: float,
+) -> None:
+    order, slope = line_of(boundaries, boundaries.pieces[np.uint32(pieces[0])])
+    member.start = order + slope * start
+    order, slope = line_of(boundaries, boundaries.pieces[np.uint32(pieces[1])])
+    member.end = order + slope * end
+    member.is_straight = member.lasts & (pieces[0] == pieces[1])
 
 
 @kernel

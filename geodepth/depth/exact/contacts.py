@@ -144,7 +144,7 @@ def _trace_stretch(
     ahead: np.ndarray,
     boundaries: Boundaries,
 ) -> bool:
-    low, high = _tangents_at(chains, part, view, stretch.start, search)
+    low, high = _tangents_at(chains, part, view, stretch.start, search, 0)
     half_turns = high.half_turns - low.half_turns
     moved = stretch.end - stretch.start
     still_apart = cross(low.x - moved, low.y, high.x - moved, high.y) >= 0
@@ -156,7 +156,7 @@ def _trace_stretch(
     )
     last_low, last_high = low, high
     if moved:
-        last_low, last_high = _tangents_at(chains, part, view, stretch.end, search)
+        last_low, last_high = _tangents_at(chains, part, view, stretch.end, search, 0)
     for sense, first, last in ((-1, low, last_low), (1, high, last_high)):
         if first.y != 0:
             ahead[0, 0] = stretch.end
@@ -169,10 +169,10 @@ def _trace_stretch(
 
 @inlined
 def _tangents_at(
-    chains: Chains, part: int, view: View, at: float, search: Search
+    chains: Chains, part: int, view: View, at: float, search: Search, only: int
 ) -> tuple[Sighting, Sighting]:
     vertices = chains.part_starts[part], chains.part_starts[part + 1] - 1
-    return tangent_points(chains, part, vertices, view, at, search)
+    return tangent_points(chains, part, vertices, view, at, search, only)
 
 
 @inlined
@@ -198,7 +198,7 @@ def _trace_envelope(
             meet = min(
                 max(cross(x, y, next_x, next_y) / (next_y - y), known_at), next_at
             )
-            low, high = _tangents_at(chains, part, view, meet, search)
+            low, high = _tangents_at(chains, part, view, meet, search, sense)
             between = high if sense > 0 else low
             if min(y, next_y) < between.y < max(y, next_y):
                 top += 1

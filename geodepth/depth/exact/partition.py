@@ -52,7 +52,7 @@ from geodepth.depth.exact.work_meter import charge
 from geodepth.runtime.jit import Record, inlined, kernel, signed
 
 # When to halve a zone rather than follow its swaps. These trade speed, not accuracy.
-_OVERLAPS_PER_HALVING = 5  # of each open member; their swaps cost about as much
+_OVERLAPS_PER_HALVING = 4  # of each open member; their swaps cost about as much
 _PASSING_PENALTY = 4  # raises that price, by the share of members that do not last
 _FEW_LINES = 12  # distinct ones, whose swaps are always cheap to follow
 _STALLED_SHARE = 0.8  # of the open members, if one zone still holds so many

@@ -50,8 +50,10 @@ def build_successors(chains: Chains, runner: Runner) -> Successors:
     entries["dx"], entries["dy"] = dx, dy
     entries["bearing"] = np.where(dy < 0, dx, -dx) / (np.abs(dx) + np.abs(dy))
     entries["first"], entries["stop"] = starts[target], starts[target + 1]
-    order = np.lexsort((entries["bearing"], source))
-    return Successors(starts, entries[order], first_visit)
+    ranks = np.empty(len(source), np.int64)  # two plain sorts beat one `lexsort`
+    ranks[np.argsort(entries["bearing"])] = np.arange(len(source))
+    order = np.argsort(source * len(source) + ranks)
+    return Successors(starts, entries.take(order), first_visit)
 
 
 @inlined
@@ -146,7 +148,7 @@ def _find_pairs(
             stretch, start = (start, end), end + 1
             if locate(view, chains.xy, end) == (0.0, 0.0):
                 continue
-            low, high = tangent_points(chains, part, stretch, view, 0.0, search)
+            low, high = tangent_points(chains, part, stretch, view, 0.0, search, 0)
             if is_full(low, high):
                 break
             for sense, far in ((-1, low), (1, high)):

@@ -23,6 +23,8 @@ _WORK_OF_LINE, _WORK_OF_EVENT, _WORK_OF_SUM = 6e-8, 6e-8, 3e-9  # see `work_mete
 _EVENTS_PER_CHARGE = 4096  # keeps the meter out of the inner loop
 _NEVER = 2.0  # time ends at 1
 _MOST_TWINS_TRIED = 8  # keeps merging linear; a twin that is missed only costs time
+_MOST_COUNTED, _LANES = 512, 8  # lines in a short list; and in a vector
+_MAGNITUDE = 2**63 - 1  # the bits of a float but its sign
 _GAP_RATIO, _LEAST_GAP = 3, 24  # Shell's gaps; from this one, plain insertion finishes
 
 # A boundary, on the piece that it now rests on. Its place at a time t is
@@ -133,12 +135,23 @@ def _advance(boundaries: Boundaries, line: Record, now: float) -> None:
 
 @inlined
 def _sort_places(swaps: Swaps, count: int, now: float) -> None:
-    """Shell's sort, which needs no room."""
-    lines, places = swaps.lines, swaps.places
+    """Shell's sort, which needs no room. A short list is first ranked by counting."""
+    lines, places, keys = swaps.lines, swaps.places, swaps.tournament
     for index in range(count):
         line = lines[np.uint32(index)]
         places[np.uint32(index)], line.meets = index, line.order + line.slope * now
+        bits = np.float64(line.meets).view(np.int64)  # which sort as the numbers do
+        keys[index] = (bits ^ (bits >> 63 & _MAGNITUDE)) & -_MOST_COUNTED | index
     gap = count
+    if count <= _MOST_COUNTED:  # all pairs, but vectorised and with no branch
+        gap, padded = 2, (count + _LANES - 1) & -_LANES
+        for index in range(count, padded):
+            keys[index] = -_MAGNITUDE - 1
+        for index in range(count):
+            above = 0
+            for other in range(padded):
+                above += keys[other] > keys[index]
+            places[np.uint32(above)] = index
     while gap > 1:
         gap = gap // _GAP_RATIO if gap > _LEAST_GAP else 1
         for start in range(gap, count):

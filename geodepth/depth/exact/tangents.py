@@ -28,7 +28,7 @@ from geodepth.runtime.jit import greater, inlined, kernel, lesser
 
 # With this many half-turns between its tangent points, a wedge is surely full.
 SURROUNDED = 3
-_SHORT_CHAIN = 16  # edges; looking at each is cheaper than halving
+_SHORT_CHAIN = 8  # edges; looking at each is cheaper than halving
 
 
 class Sighting(NamedTuple):
@@ -63,11 +63,13 @@ def tangent_points(
     view: View,
     at: float,
     search: Search,
+    only: int,
 ) -> tuple[Sighting, Sighting]:
     """The low and high tangent points of a range of a part's vertices.
 
     The query point is `at` along the view, and not on the chain. Of collinear vertices
     the nearest wins. The search stops early on a pair that proves a full wedge.
+    With `only` -1 or 1, just the low or the high one is sure; with 0, both are.
     """
     stack, deferred = search.stack, search.deferred
     low = high = current = _sight(chains, view, at, vertices[0], 0)
@@ -98,14 +100,15 @@ def tangent_points(
         start = _sight(chains, view, at, first, deferred[waiting, 2])
         end = _sight(chains, view, at, last, 0)
         radius = radius_of(chains, first, last)
-        if not (
-            _may_reach(low, start, end, radius) | _may_reach(high, start, end, radius)
-        ):
+        may_be_low = (only <= 0) & _may_reach(low, start, end, radius)
+        may_be_high = (only >= 0) & _may_reach(high, start, end, radius)
+        if not (may_be_low | may_be_high):
             continue
         if last - first <= _SHORT_CHAIN:
             for vertex in range(first + 1, last):
                 inner = _follow(chains, view, at, start, vertex)
-                low, high = _outermost(low, inner, -1), _outermost(high, inner, 1)
+                low = _outermost(low, inner, -1) if may_be_low else low
+                high = _outermost(high, inner, 1) if may_be_high else high
         else:
             middle = _follow(chains, view, at, start, (first + last) >> 1)
             low, high = _outermost(low, middle, -1), _outermost(high, middle, 1)

@@ -74,7 +74,7 @@ def find_wedge(
     """Find the wedge at the segment's start exactly, as the walk needs it."""
     vertices = chains.part_starts[part], chains.part_starts[part + 1] - 1
     start = view_from(view.x, view.y)
-    low, high = tangent_points(chains, part, vertices, start, 0.0, search)
+    low, high = tangent_points(chains, part, vertices, start, 0.0, search, 0)
     wedge.state = FULL if is_full(low, high) else OPEN
     for tangent, found, sense in ((wedge.low, low, -1), (wedge.high, high, 1)):
         tangent.x, tangent.y = view.x + found.x, view.y + found.y
@@ -122,6 +122,7 @@ def carry_plain_wedges(
         tangent = wedge.high if boundary.sense > 0 else wedge.low
         boundary.first_piece = tally.pieces
         _hand_over(entries, tangent, boundary.sense, boundary.side, view, boundaries)
+        boundary.late_piece = tally.pieces - 1
 
 
 @inlined
@@ -140,7 +141,8 @@ def _put_boundary(
     along, left = on_axes(view, tangent.x - view.x, tangent.y - view.y)
     side, own_piece = int(left > 0) - int(left < 0), np.uint32(CAP_PIECE + 1 + index)
     boundary, piece = boundaries.items[np.uint32(index)], boundaries.pieces[own_piece]
-    boundary.since, boundary.until, boundary.first_piece = 0.0, 1.0, own_piece
+    boundary.since, boundary.until = 0.0, 1.0
+    boundary.first_piece = boundary.late_piece = own_piece
     boundary.sense, boundary.side = sense, side
     piece.until, piece.x, piece.y = 1.0, along, left
     return side
@@ -204,7 +206,7 @@ def _stays(tangent: Record, view: View) -> bool:
     )
 
 
-@kernel
+@inlined
 def _hand_over(
     entries: np.ndarray,
     tangent: Record,
