@@ -48,8 +48,10 @@ def build_index(resampled: np.ndarray, directed: bool) -> Index:
     keys = np.stack([_keys(resampled, piece) for piece in _PIECES], axis=1)
     keys = keys.reshape(-1, 2 * _KEY_POINTS)
     origin = keys.mean(axis=0)
-    axes = np.linalg.eigh((keys - origin).T @ (keys - origin))[1][:, -_KEY_SIZE:]
-    return Index(resampled, directed, origin, axes, KDTree((keys - origin) @ axes))
+    axes = np.linalg.eigh(_product((keys - origin).T, keys - origin))[1][:, -_KEY_SIZE:]
+    return Index(
+        resampled, directed, origin, axes, KDTree(_product(keys - origin, axes))
+    )
 
 
 def neighbour_graph(
@@ -96,7 +98,7 @@ def search(
     ranks = range(1, min(proposals, index.tree.n) + 1)
     found = [
         index.tree.query(
-            (_keys(way, (0, 1)) - index.origin) @ index.axes, ranks, _SLACK
+            _product(_keys(way, (0, 1)) - index.origin, index.axes), ranks, _SLACK
         )
         for way in ways
     ]
@@ -135,3 +137,8 @@ def nearest_tracks(
         for values, others in zip(found, more):
             values[short] = others
     return found
+
+
+def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """BLAS would leave its threads spinning for longer than this takes."""
+    return np.asarray(np.einsum("ij,jk", left, right))

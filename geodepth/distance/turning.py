@@ -23,7 +23,7 @@ def turning_of(tolerance: float | np.ndarray, curves: Curves) -> Turning:
     tolerances = np.broadcast_to(tolerance, curves.size)[track]
     lines = shapely.simplify(lines, tolerances, preserve_topology=False)
     xy, part = shapely.get_coordinates(lines, return_index=True)
-    steps = np.diff(xy @ (1, 1j))
+    steps = np.diff(xy[:, 0] + 1j * xy[:, 1])
     is_step = (np.diff(part) == 0) & (steps != 0)
     steps, part = steps[is_step], part[1:][is_step]
     turns = np.abs(np.angle(steps[1:] * steps[:-1].conj())) * (np.diff(part) == 0)

@@ -24,7 +24,7 @@ from geodepth.frames.rounding import warn_of_rounding
 from geodepth.frames.spans import spans
 from geodepth.frames.tracks import Frame
 from geodepth.options import Options
-from geodepth.runtime.runner import Runner
+from geodepth.runtime.runner import InlineRunner, Runner
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -111,6 +111,7 @@ class Study:
         tol = max(self.options.tol, _ROUGH_TOL)
         study = self.derived(self.frame, self.groups, method="sample", tol=tol)
         study.reuse = study._settles = False
+        study.runner = InlineRunner()  # its tasks are too brief for threads
         return study
 
     def within(self, whole: "Study") -> "Study":

@@ -7,7 +7,7 @@ import numpy as np
 from geodepth.curves import Curves
 from geodepth.distance.turning import tightest_stretch
 from geodepth.frames.groups import Group
-from geodepth.frames.projection.ground import ground_distances
+from geodepth.frames.projection.ground import ground_distances, ground_steps
 from geodepth.frames.study import Study
 from geodepth.outliers.features import Peak, Profiles, peak_of, profiles_of
 from geodepth.outliers.scores import HEIGHT, LOOPING, Outlyingness, outlyingness
@@ -43,7 +43,7 @@ def _on_the_ground(group: Group, along: np.ndarray) -> np.ndarray:
     """From a distance along each track in the plane. Gaps between parts add none."""
     xy, start = group.curves.xy, group.curves.steps()
     metres = np.zeros(len(xy))
-    metres[start] = ground_distances(xy[start], xy[start + 1], group.plane)
+    metres[start] = ground_steps(xy, start, start + 1, group.plane)
     planar, ground = (
         np.r_[0, own.cumsum()] for own in (group.curves.step_lengths(), metres)
     )

@@ -49,10 +49,13 @@ class WebLayers:
         self._depth = shown.depth[self._rows]
         self.scale = depth_scale(self._depth)
 
-        in_view = [xy[extent_in_view(g).is_in_view] for g, xy in zip(whole, places)]
-        in_view += [
+        extents = list(map(extent_in_view, whole))
+        in_view = [xy[own.is_in_view] for own, xy in zip(extents, places)]
+        rows = np.concatenate([e.group.tracks.rows[e.whole_tracks] for e in extents])
+        in_view += [  # a route is in view, however far off it lies
             _lonlat(g, g.curves.xy[extent_in_view(g).is_in_view])
             for g in self._routed.groups
+            if not np.isin(g.tracks.rows, rows).all()
         ]
         lonlat = np.vstack(in_view)
         canvas = unbroken_longitudes(lonlat[:, 0], WGS84)

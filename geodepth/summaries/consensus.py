@@ -23,7 +23,6 @@ from geodepth.distance.point_to_track import distances_from
 from geodepth.distance.resampling import resample, sizes_of
 from geodepth.distance.turning import turning_of
 from geodepth.frames.packing import pack, unpack
-from geodepth.runtime.runner import Runner, slices
 from geodepth.summaries.stations import moved, votes_of
 
 _ROUNDS = 6  # at most; the line hardly moves after these
@@ -44,7 +43,6 @@ _ENOUGH_TO_HALVE = 5  # tracks; the mean of fewer is nearer the road, even with 
 # Chosen on simulated forks and streets.
 _PARTED, _CLOSE, _NEAREST = 8.0, 0.25, 5
 _CHECKED_POINTS, _CANDIDATES, _MOST_MEASURED = 200, 10, 30  # these bound the work
-_TRACKS_PER_CHUNK = 25
 
 
 class Consensus(NamedTuple):
@@ -53,7 +51,7 @@ class Consensus(NamedTuple):
     wandering: float  # their median length, over that of the line beside them
 
 
-def consensus(voters: Curves, may_lead: np.ndarray, runner: Runner) -> Consensus:
+def consensus(voters: Curves, may_lead: np.ndarray) -> Consensus:
     """The medoid is one of those that `may_lead`."""
     resampled, count = resample(voters), voters.size
     apart = _distance_matrix(resampled)
@@ -69,7 +67,7 @@ def consensus(voters: Curves, may_lead: np.ndarray, runner: Runner) -> Consensus
     loosest = max(_LOOSER * _usual_gap(outlines, resampled), _TIGHTEST * size)
     line = start
     while count > 1 and size:
-        mean = _settle(tracks[:count], start, runner)
+        mean = _settle(tracks[:count], start)
         if (way := _as_a_way(mean.xy, start, outlines, loosest, size)) is not None:
             if count == voters.size and np.array_equal(way, mean.xy):
                 return mean
@@ -79,7 +77,7 @@ def consensus(voters: Curves, may_lead: np.ndarray, runner: Runner) -> Consensus
     if voters.size == 1 or not distances_along(line)[-1]:
         return Consensus(line, 0.0, 1.0)
     stations = evenly_spaced(line, int(np.clip(len(line), *_STATIONS)))
-    return Consensus(line, *_votes(stations, tracks, runner)[1:])
+    return Consensus(line, *_votes(stations, tracks)[1:])
 
 
 def _as_a_way(
@@ -179,7 +177,7 @@ def _distance_matrix(resampled: np.ndarray) -> np.ndarray:
     return apart + apart.T
 
 
-def _settle(tracks: list[np.ndarray], start: np.ndarray, runner: Runner) -> Consensus:
+def _settle(tracks: list[np.ndarray], start: np.ndarray) -> Consensus:
     """Its spread is that from the line before, which is all but the same."""
     line, spread, wandering = start, 0.0, 1.0
     for _round in range(_ROUNDS):
@@ -188,7 +186,7 @@ def _settle(tracks: list[np.ndarray], start: np.ndarray, runner: Runner) -> Cons
             break
         count = 2 * (len(start) if line is start else length / (spread + 1e-100))
         stations = evenly_spaced(line, int(np.clip(count, *_STATIONS)))
-        votes, spread, wandering = _votes(stations, tracks, runner)
+        votes, spread, wandering = _votes(stations, tracks)
         line = _with_tips_reined(
             moved(stations, votes, spread), distances_along(start)[-1]
         )
@@ -199,11 +197,10 @@ def _settle(tracks: list[np.ndarray], start: np.ndarray, runner: Runner) -> Cons
 
 
 def _votes(
-    stations: np.ndarray, tracks: list[np.ndarray], runner: Runner
+    stations: np.ndarray, tracks: list[np.ndarray]
 ) -> tuple[np.ndarray, float, float]:
     """A column for each track; and their `spread` and `wandering`."""
-    chunks = [tracks[some] for some in slices(len(tracks), _TRACKS_PER_CHUNK)]
-    cast = [one for some in runner.map(votes_of, stations, chunks) for one in some]
+    cast = votes_of(stations, tracks)  # threads would only fight for the interpreter
     spread, wandering = np.median([fit for _, fit in cast], axis=0).tolist()
     return np.stack([votes for votes, _ in cast], axis=1), spread, wandering
 

@@ -124,7 +124,7 @@ def _fit(study: Study, at: int) -> MedianLine:
     order = order[span[order] >= _SHORTEST_VOTER * long]
     order = order[:: math.ceil(len(order) / _MOST_VOTERS)]
     may_lead = span[order] >= study.options.min_span * min(long, span[order].max())
-    line = consensus(curves.take(order), may_lead, study.runner)
+    line = consensus(curves.take(order), may_lead)
     is_common = is_a_route or (
         line.wandering <= AIMLESS and _is_followed(line.xy, resampled, line.spread)
     )

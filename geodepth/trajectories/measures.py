@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from geodepth.curves import owners
 from geodepth.frames.columns import as_frame
 from geodepth.frames.fingerprints import claim_columns, marked
-from geodepth.frames.projection.ground import ground_distances
+from geodepth.frames.projection.ground import ground_steps
 from geodepth.frames.projection.plane import Plane
 from geodepth.frames.study import Study
 from geodepth.frames.tracks import Frame, checked_tracks, group_keys
@@ -41,8 +41,8 @@ def _distances(frame: Frame) -> np.ndarray:
     xy, starts, plane = tracks.curves.xy, tracks.curves.vertex_starts, Plane(frame.crs)
     if len(xy):
         steps, track = tracks.curves.steps(), owners(starts)
-        lengths = ground_distances(xy[steps], xy[steps + 1], plane)
-        from_start = ground_distances(xy[starts[track]], xy, plane)
+        lengths = ground_steps(xy, steps, steps + 1, plane)
+        from_start = ground_steps(xy, starts[track], np.arange(len(xy)), plane)
         found[:, tracks.rows] = (
             np.bincount(track[steps], lengths, minlength=len(tracks.rows)),
             from_start[starts[1:] - 1],

@@ -8,12 +8,20 @@ from geodepth.frames.projection.plane import Plane
 
 def ground_distances(starts: np.ndarray, ends: np.ndarray, plane: Plane) -> np.ndarray:
     """In metres, along geodesics. Without a CRS, in the frame's own units."""
-    planar = np.hypot(*(ends - starts)[:, :2].T) * metres_in_unit(plane.crs)
+    first = np.arange(len(starts))
+    return ground_steps(np.vstack([starts, ends]), first, first + len(starts), plane)
+
+
+def ground_steps(
+    xy: np.ndarray, start: np.ndarray, end: np.ndarray, plane: Plane
+) -> np.ndarray:
+    """The same between points that are given by their rows, each projected once."""
+    planar = np.hypot(*(xy[end] - xy[start])[:, :2].T) * metres_in_unit(plane.crs)
     if plane.crs is None or plane.crs.geodetic_crs is None:
         return planar
     geographic = plane.base or degrees_on_datum(plane.crs)
-    one, other = (plane.leave(xy[:, :2], geographic) for xy in (starts, ends))
-    metres = geographic.get_geod().inv(*one.T, *other.T)[2]
+    lonlat = plane.leave(xy[:, :2], geographic)
+    metres = geographic.get_geod().inv(*lonlat[start].T, *lonlat[end].T)[2]
     return np.where(np.isfinite(metres), metres, planar)
 
 
