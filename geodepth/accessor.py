@@ -784,7 +784,7 @@ class CurveDepthAccessor:
         tiles : str, folium.TileLayer or None
             The background, as for `folium.Map`, or an address with {z}, {x} and {y}.
             OpenStreetMap serves no page that is opened from a file, so such a page
-            shows Esri's topographic map in its place.
+            shows Esri's topographic map in its place, under Esri's terms of use.
         coverage, unit : optional
             Add a layer with the `prediction_region`, as for `plot`.
         **options

@@ -17,7 +17,7 @@ from geodepth.plots.canvas import Canvas, View, canvas_for
 from geodepth.plots.framing import Framing, Size, frame, view_of
 from geodepth.plots.labels import Lead, draw_leads, group_colours, group_names
 from geodepth.plots.legends import ColourBar, line_key, running_off
-from geodepth.plots.tiles import draw_tiles
+from geodepth.plots.tiles import draw_credit, draw_tiles
 from geodepth.summaries.extent import Extent, extent_in_view
 
 # A free corner is found from points on the tracks. More are surer, and slower.
@@ -91,6 +91,7 @@ class Sheet:
 
         if not isinstance(basemap, bool):
             draw_tiles(ax, framing.view, basemap)
+            draw_credit(ax, basemap, framing.size[1])
         self._set_limits(framing.view)
         ax.crs = canvas.crs  # type: ignore[attr-defined]  # for further layers
         graticule.label_axes(ax, canvas)

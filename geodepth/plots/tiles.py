@@ -1,6 +1,7 @@
 """A tile provider's map under a plot, in whatever CRS that is drawn in."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from geodepth.frames.projection.crs import WGS84, degrees_on_datum, transform
 from geodepth.frames.projection.geodesics import wrap
 from geodepth.frames.projection.seams import prime_meridian
 from geodepth.plots.canvas import View
-from geodepth.plots.style import AS_TYPED, SMALL
+from geodepth.plots.style import AS_TYPED
 
 _RADIUS, _MERCATOR_EDGE = 6378137.0, 85.05  # Web Mercator's, in metres and degrees
 _MAX_ZOOM = 19  # OpenStreetMap's, for a provider that names none
@@ -21,7 +22,7 @@ _MAX_ZOOM = 19  # OpenStreetMap's, for a provider that names none
 _PIXELS, _MOST_TILES = 1400, 6  # along the longer side; more are sharper and slower
 _TIMEOUT_SECONDS = 20  # for one tile
 _OPACITY = 0.7  # so that tracks stand out
-_CREDIT_LETTERS = 150
+_CREDIT_POINTS, _LETTER_WIDTH = 5, 0.6  # the size of the font; and of a letter, in that
 
 
 def draw_tiles(ax: Axes, view: View, provider: Any) -> None:
@@ -38,10 +39,24 @@ def draw_tiles(ax: Axes, view: View, provider: Any) -> None:
     image.set_data(pixels.reshape(rows, columns, 4))
     image.set_extent((view.left, view.right, view.bottom, view.top))
     ax.add_image(image)
+
+
+def draw_credit(ax: Axes, provider: Any, inches: float) -> None:
+    """The provider's whole credit, up the right edge, where it hides nothing."""
     if credit := provider.get("attribution"):
-        look: dict[str, Any] = {"size": SMALL - 3, "va": "bottom", "ha": "right"}
-        text = credit[:_CREDIT_LETTERS]
-        ax.text(1, 1.004, text, transform=ax.transAxes, **look, **AS_TYPED)
+        letters = max(int(72 * inches / (_CREDIT_POINTS * _LETTER_WIDTH)), 1)
+        ax.annotate(
+            textwrap.fill(credit, letters),
+            (1, 0),
+            (2, 0),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            size=_CREDIT_POINTS,
+            rotation=90,
+            rotation_mode="anchor",
+            va="top",
+            **AS_TYPED,
+        )
 
 
 def _in_wgs84(view: View, across: np.ndarray, up: np.ndarray) -> np.ndarray:

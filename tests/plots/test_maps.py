@@ -5,10 +5,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import shapely
+import xyzservices
 from matplotlib.colors import to_rgb
 from pyproj import Geod
 
-from geodepth import GeoDepthError
+from geodepth import GeoDepthError, GeoDepthWarning
 from geodepth.plots.insets import ScaleBar
 from geodepth.plots.style import LAND, SEA
 from tests.plots.tile_server import tile_server
@@ -146,6 +147,43 @@ def test_tiles_that_fail_are_named_and_leave_no_figure():
     with pytest.raises(GeoDepthError, match="names no tile provider"):
         tracks.curvedepth.plot(basemap="Nowhere")
     assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize("panels", [False, True])
+def test_a_long_credit_is_whole_and_on_the_page_beside_its_map(panels):
+    credit = xyzservices.providers.Esri.WorldTopoMap.attribution
+    tracks, sides = corners(2, 47, 2.1, 47.1), np.array(["west", "east"])
+    with tile_server() as server:
+        url = server.url + "/{z}/{x}/{y}.png"
+        provider = xyzservices.TileProvider(name="a", url=url, attribution=credit)
+        axes = tracks.curvedepth.plot(basemap=provider, by=sides, panels=panels)
+    for ax in np.ravel(axes):
+        ax.figure.canvas.draw()
+        [shown] = (t for t in ax.texts if t.get_text().split() == credit.split())
+        box = shown.get_window_extent()
+        assert all(ax.figure.bbox.contains(*corner) for corner in box.corners())
+        assert not any(box.overlaps(other.bbox) for other in ax.figure.axes)
+
+
+@pytest.mark.parametrize("provider", ["MapBox", xyzservices.providers.MapBox])
+def test_a_provider_without_its_key_is_refused(provider):
+    tracks = corners(2, 47, 2.1, 47.1).curvedepth
+    with pytest.raises(GeoDepthError, match=r"MapBox needs a key.* basemap="):
+        tracks.plot(basemap=provider)
+    with pytest.raises(GeoDepthError, match=r"MapBox needs a key.* tiles="):
+        tracks.explore(tiles=provider)
+    with_key = xyzservices.providers.MapBox(accessToken="k123")
+    assert "k123" in tracks.explore(tiles=with_key).get_root().render()
+
+
+def test_a_page_still_takes_a_provider_that_has_come_to_need_a_key():
+    url = "https://{s}.tiles.invalid/{z}/{x}/{y}.png?key={apikey}"
+    provider = xyzservices.providers.CartoDB.Positron(url=url)
+    if not provider.requires_token():
+        pytest.skip("this xyzservices knows of no such provider")
+    with pytest.warns(GeoDepthWarning, match="needs a key"):
+        page = corners(2, 47, 2.1, 47.1).curvedepth.explore(tiles=provider)
+    assert "{s}.tiles.invalid/{z}/{x}/{y}.png" in page.get_root().render()
 
 
 @pytest.mark.parametrize("is_own", [False, True])
