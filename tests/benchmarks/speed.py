@@ -4,6 +4,7 @@ python -m tests.benchmarks.speed [FILE ...] [--only PART ...]
 """
 
 import argparse
+import math
 import multiprocessing
 import os
 import subprocess
@@ -102,13 +103,20 @@ def files(paths):
     against_yardstick({path.stem: geodepth.read_tracks(path) for path in paths})
 
 
-def peer():
-    """The fastest Fréchet distance that we know of. Needs traj-dist-rs."""
+def peer_seconds(tracks):
+    """All pairs by the fastest Fréchet distance that we know of, from 300 tracks."""
     import traj_dist_rs
 
-    lines, tracks = list(bundle(1000, 100)), workload(bundle, 1000, 100)
+    some = tracks.curvedepth.projected().sample(300, random_state=0)
+    lines = [shapely.get_coordinates(line) for line in some.geometry]
     metric = traj_dist_rs.Metric.discret_frechet(type_d="euclidean")
-    theirs = timed(lambda: traj_dist_rs.pdist(lines, metric=metric, parallel=False)).cpu
+    seconds = timed(lambda: traj_dist_rs.pdist(lines, metric=metric, parallel=False))
+    return seconds.cpu * math.comb(len(tracks), 2) / math.comb(len(lines), 2)
+
+
+def peer():
+    tracks = workload(bundle, 1000, 100)
+    theirs = peer_seconds(tracks)
     header("CPU seconds", "shapely", "traj-dist-rs", "`sample`")
     ours = depth_time(tracks, "sample", 3).cpu
     row("`bundle`", f"{yardstick(tracks):.3g}", f"{theirs:.3g}", f"{ours:.2g}")

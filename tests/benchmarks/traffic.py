@@ -3,7 +3,7 @@
     python -m tests.benchmarks.traffic FOLDER [WORD ...]
 
 The folder has sfo_flights.parquet and elbe_ships.parquet, or holds `as_lines` that has.
-Words choose rows.
+Words choose rows. The rows of "peers" need traj-dist-rs.
 """
 
 import sys
@@ -13,7 +13,7 @@ from pathlib import Path
 import geopandas
 
 import geodepth
-from tests.benchmarks.speed import yardstick
+from tests.benchmarks.speed import peer_seconds, yardstick
 from tests.benchmarks.timing import header, print_machine, row, timed, workload
 from tests.benchmarks.workloads import bundle
 
@@ -58,6 +58,18 @@ def main(folder, words):
             for count in (5000, 50_000)
         )
         row("CPU s", f"{few:.2f}", f"{many:.2f}", f"{many / few:.1f}", 13)
+    if all(word in "peers" for word in words):
+        peers(folder)
+
+
+def peers(folder):
+    header("CPU s", "tracks", "vertices", "shapely", "traj-dist-rs", "`depth()`")
+    for name in ("sfo_flights", "elbe_ships"):
+        tracks = geopandas.read_parquet(folder / f"{name}.parquet")
+        sizes = len(tracks), tracks.count_coordinates().sum()
+        theirs = yardstick(tracks), peer_seconds(tracks)
+        ours = timed(tracks.curvedepth.depth, 2).cpu
+        row(name, *(f"{value:,.0f}" for value in sizes + theirs), f"{ours:.2f}")
 
 
 if __name__ == "__main__":
