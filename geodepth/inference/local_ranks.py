@@ -54,7 +54,9 @@ def stretches_of(
     is_inside = np.all((points[:, :2] >= box[0]) & (points[:, :2] <= box[1]), axis=1)
     is_inside |= not is_inside.any()
     some = rng.permutation(np.flatnonzero(is_inside))[:_MOST_CLUSTERED]
-    nearest = KDTree(_centres(points[some, :2], shares[some])).query(points[:, :2])[1]
+    is_reversed = _run_against_most(points[:, :2].reshape(tracks.size, -1, 2))
+    along = np.where(is_reversed[owner], 1 - shares, shares)
+    nearest = KDTree(_centres(points[some, :2], along[some])).query(points[:, :2])[1]
     stretch = np.where(is_inside, nearest, -1).reshape(-1, _POINTS_PER_TRACK)
 
     extent = extent_of(tracks.corners(), tracks.corners())
@@ -71,6 +73,17 @@ def stretches_of(
     )
     points = points.reshape(tracks.size, _POINTS_PER_TRACK, -1)
     return Stretches(points[..., :2], points.mean(axis=1), stretch, local_ranks)
+
+
+def _run_against_most(tracks: np.ndarray) -> np.ndarray:
+    """There and back would cancel, and leave the stretches in no order."""
+    lengths = np.linalg.norm(np.diff(tracks, axis=1), axis=2).sum(axis=1)
+    usual = tracks[np.argsort(lengths)[len(tracks) // 2]]
+    along, against = (
+        np.linalg.norm(tracks - way, axis=2).sum(axis=1) for way in (usual, usual[::-1])
+    )
+    is_reversed = against < along
+    return ~is_reversed if is_reversed.mean() > 0.5 else is_reversed
 
 
 def _centres(points: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from geodepth.frames.study import Study
 from geodepth.inference.comparison import Findings, depths_in_both
 from geodepth.plots import style
 from geodepth.plots.charts import label_chart
+from geodepth.plots.labels import group_colours
 from geodepth.plots.layout import room_in
 from geodepth.plots.legends import add_figure_legend, add_legend, line_key
 from geodepth.plots.sheet import Sheet, all_extents
@@ -36,6 +37,10 @@ def draw_comparison(
         figure, made = plt.subplots(1, 2, layout="constrained")
         axes = list(made)
     sheet = Sheet(axes[0], study, all_extents(study), None)
+    # The groups are sorted here, but keep the colours that they have under `by=`.
+    order = np.argsort([group.tracks.rows[0] for group in study.groups])
+    colours = group_colours([study.groups[at] for at in order])
+    sheet.colours = [colours[at] for at in np.argsort(order)]
     try:
         _draw_groups(sheet, found)
         width, height = sheet.finish(

@@ -27,6 +27,29 @@ def test_a_bump_is_found_where_it_is():
     assert dd_plot.get_xlabel() == "Depth in not late"
 
 
+def test_stretches_are_numbered_along_a_way_that_is_taken_there_and_back():
+    tracks = bundle(80, 40)
+    tracks[SECOND] = tracks[SECOND, ::-1] + (0, 1)
+    stretches = frame(tracks).curvedepth.compare(SECOND).stretches
+    steps = np.diff(stretches.sort_values("stretch").centroid.x)
+    assert len(steps) > 5
+    assert (steps > 0).all() or (steps < 0).all()
+
+
+def test_groups_keep_the_colours_of_other_plots():
+    tracks = frame(bundle(80, 10), season=np.where(SECOND, "autumn", "spring"))
+    chart, _ = tracks.curvedepth.compare("season", permutations=19).plot()
+    other = tracks.curvedepth.plot("offsets", by="season")
+    here, there = (
+        {
+            text.get_text(): key.get_color()
+            for text, key in zip(legend.get_texts(), legend.legend_handles[:2])
+        }
+        for legend in (chart.figure.legends[0], other.get_legend())
+    )
+    assert here == there
+
+
 def test_width_height_and_a_third_group():
     tracks = bundle(80, 20)
     middle = np.sin(0.6 * tracks[SECOND, :, 0])
