@@ -1,6 +1,7 @@
 """What `compare` returns."""
 
 import dataclasses
+import math
 from typing import Any
 
 from geopandas import GeoDataFrame
@@ -13,6 +14,7 @@ from geodepth.plots.figure import plot_comparison
 from geodepth.summaries.point_depth import COARSE_TOL
 
 _MOST_GROUPS = 12  # that are listed
+_CLOSE = 2  # standard errors of a p-value from random permutations
 
 
 class Comparison:
@@ -58,6 +60,9 @@ class Comparison:
             f"p = {self.p_value:.3g}, by {self._permutations:,} permutations of "
             + ("units" if self._has_units else "tracks")
         ]
+        noise = _CLOSE * math.sqrt(LEVEL * (1 - LEVEL) / self._permutations)
+        if abs(self.p_value - LEVEL) < noise < LEVEL:
+            lines.append("Close call  another seed may put p on the other side of 0.05")
         for at, (name, tracks, units) in enumerate(
             found.sizes[:_MOST_GROUPS].itertuples()
         ):

@@ -291,7 +291,11 @@ def _add_running(add: Callable[..., Any], command: str) -> None:
 def _add_depth(add: Callable[..., Any], command: str) -> None:
     add("--method", choices=METHODS, help="(default: auto)")
     add("--engine", choices=ENGINES, help="(default: numba)")
-    add("--tol", type=float, help="the largest error when sampling (default: 0.005)")
+    add(
+        "--tol",
+        type=float,
+        help="the widest 95%% error bar when sampling (default: 0.005)",
+    )
     add("--samples", type=int, help="ray pairs per track, with --method rays")
     add("--seed", type=int, help="(default: 0)")
     if command != "contours":

@@ -54,10 +54,11 @@ def hints(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
     if (durations > _YEARS).mean() >= _LONG_SHARE:
         yield "These tracks last for years. Try --split migrations, or --split year."
     elif _are_round_trips(records).mean() >= _ROUND_TRIP_SHARE:
-        first, second = ("migrations", "trips")[
-            :: 1 if durations.median() > _SEASONS else -1
-        ]
-        yield f"These tracks are round trips. Try --split {first}, or --split {second}."
+        is_long = durations.median() > _SEASONS
+        splits = ("migrations", "trips") if is_long else ("trips", "night")
+        yield "These tracks are round trips. Try --split {}, or --split {}.".format(
+            *splits
+        )
 
 
 def written(

@@ -25,6 +25,10 @@ def repeatability(study: Study, unit: Any, line: Any) -> pd.DataFrame:
     units = [unit_codes(study.frame, unit, g.tracks.rows) for g in study.groups]
     lacking = sum(not 1 < own.max() + 1 < len(own) for own in units)
     problem = "Repeatability takes two animals or more, and one with two tracks."
+    if lacking == len(units) > 1:
+        raise InputError(
+            problem, " No group has these. Leave out ", Option("by"), " to pool them."
+        )
     if units and lacking == len(units):
         raise InputError(
             problem, " Check ", Option("unit"), ", or cut the tracks into journeys."

@@ -56,7 +56,10 @@ def own_journeys(
             "In ",
             _SPLIT,
             f", rows {row[at] + 1} and {row[at + 1] + 1} overlap for "
-            f"{names[owner[at]]!r}. Mend their dates, or add a column with the id.",
+            f"{names[owner[at]]!r}. Mend their dates, or add a column with the id. If "
+            "the table has one, give its name as ",
+            Option("id"),
+            ".",
         )
 
     firsts, ends = np.zeros((2, len(row)), np.int64)

@@ -15,6 +15,7 @@ from geodepth.options import DEFAULT_THRESHOLD, check_number
 from geodepth.outliers.columns import describe, with_measures
 
 _BY_ALPHA = "alpha"  # noted with the flags, in place of a threshold
+_MOSTLY = 0.5  # of the new tracks; fewer copies may be chance, as on a network
 
 
 def outliers(
@@ -108,6 +109,16 @@ def _check_alpha(study: Study, alpha: float, threshold: float | None) -> None:
                 f"{group.in_words()} has {count:,}. Add tracks, or allow more false "
                 f"alarms: the least rate is now 1/{count + 1}.",
             )
+    new, known = (
+        frame.geometry.to_wkb().dropna()
+        for frame in (study.frame, study.options.reference)
+    )
+    if (copies := new.isin(known).sum()) > _MOSTLY * len(new):
+        warn(
+            f"{copies:,} of the new tracks are in the ",
+            Option("reference"),
+            " too, which hides their alarms. Take them out of it.",
+        )
 
 
 def outlier_flags(study: Study, threshold: float | None) -> np.ndarray:

@@ -13,6 +13,7 @@ _IN_TURN = ("#0072b2", "#e69f00")  # so that journeys which touch can be told ap
 _ROWS_PER_COLUMN, _MOST_COLUMNS = 4, 3
 _PANEL_WIDTH, _PANEL_HEIGHT, _LEAST_WIDTH, _MARGIN = 4.5, 1.7, 8, 0.9
 _NAME_LETTERS = 50
+_MOST_DOTS, _MOST_NUMBERED = 1000, 20  # fixes and journeys; more would run together
 
 
 def draw_timelines(timelines: list[Timeline], title: str) -> Any:
@@ -52,7 +53,8 @@ def draw_timelines(timelines: list[Timeline], title: str) -> Any:
 
 def _draw(ax: Any, timeline: Timeline) -> None:
     times, km, columns = timeline.times, timeline.metres / 1000, timeline.columns
-    ax.plot(times, km, color=_BETWEEN, linewidth=0.8)
+    dots = {"marker": ".", "markersize": 3} if len(km) <= _MOST_DOTS else {}
+    ax.plot(times, km, color=_BETWEEN, linewidth=0.8, **dots)
     for at, (start, stop) in enumerate(timeline.spans):
         colour = (
             _SEASONS.get(columns["season"][at]) if "season" in columns else None
@@ -64,7 +66,13 @@ def _draw(ax: Any, timeline: Timeline) -> None:
             color=colour,
             linewidth=1.5,
             linestyle="-" if is_complete else ":",
+            **dots,
         )
+        if "part" in columns and len(timeline.spans) <= _MOST_NUMBERED:
+            middle = times[start] + (times[stop - 1] - times[start]) / 2
+            look = {"size": "x-small", "ha": "center", "va": "bottom", "color": colour}
+            top = ax.get_xaxis_transform()
+            ax.text(middle, 1, columns["part"][at], transform=top, **look)
         if "cut_short" in columns:
             ax.axvspan(
                 times[start],
@@ -80,7 +88,7 @@ def _draw(ax: Any, timeline: Timeline) -> None:
         )
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))
     name = timeline.name[-_NAME_LETTERS:]
-    ax.set_title(name, loc="left", fontsize="medium", parse_math=False)
+    ax.set_title(name, loc="left", pad=12, fontsize="medium", parse_math=False)
     ax.set_ylim(bottom=0)
     ax.tick_params(labelsize="small")
     ax.spines[["top", "right"]].set_visible(False)

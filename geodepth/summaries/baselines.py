@@ -54,7 +54,11 @@ def _as_frame(line: Any, tracks: Frame) -> Frame:
         raise InputTypeError(
             LINE,
             " must be a LineString, a GeoSeries or a GeoDataFrame, "
-            f"not {type(line).__name__}.",
+            f"not {type(line).__name__}. Read a file with geopandas.read_file first.",
+        )
+    if len(line) > 1 and (line.geom_type == "Point").all():
+        raise InputTypeError(
+            LINE, " holds points. Join them in order with tracks_from_points first."
         )
     if (line.crs is None) != (tracks.crs is None):
         whose = "The line has" if line.crs is None else "The tracks have"

@@ -24,7 +24,7 @@ _COLUMNS = ["subtrack", "share"]
 _HALF_SWATHE = 2.5  # standard deviations
 _STATIONS = 200  # enough for a turn to look round
 _WELL_USED = 0.25  # of the tracks at the busiest station; fewer say little of the route
-_FADING = 20  # stations; by eye, on departures that leave the radar one by one
+_FADING = (35, 55)  # stations beyond its end; by eye, on flights cut at a radius
 # Far from a bell: Shapiro and Wilk's W is below that of any flat or peaked bell, beyond
 # doubt, at this share of the stations.
 _LEAST_W, _LEVEL, _MUCH_OF_THE_WAY = 0.9, 0.001, 0.25
@@ -64,9 +64,10 @@ def _rows(study: Study, count: int, line: Any) -> list[Row]:
         whose += " and others" * (len(mixed) > _MOST_NAMED)
         warn(
             f"The offsets of the tracks{whose} are far from one bell shape, which "
-            "sub-tracks assume. They may be two routes: drop the outliers, or part "
-            "them with ",
-            Option("by", "auto") if study.whole is study else "routes(detail=2)",
+            "sub-tracks assume. They may be two routes. Drop the outliers, or split "
+            "the tracks with a higher ",
+            Option("detail"),
+            " of routes",
             ".",
         )
     edges = np.linspace(-_HALF_SWATHE, _HALF_SWATHE, count + 1)
@@ -101,18 +102,40 @@ def _lines(offsets: Offsets, deviations: np.ndarray) -> list[shapely.LineString]
 def _moments(offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the standard deviation at each station.
 
-    A track fades out towards its ends, or the sub-tracks would have a step there.
+    A track is carried on beyond its ends for a while, and then fades out.
     """
-    is_missing, station = np.isnan(offsets), np.arange(offsets.shape[1], dtype=float)
-    before = np.maximum.accumulate(np.where(is_missing, station, -np.inf), axis=1)
-    after = np.minimum.accumulate(
-        np.where(is_missing, station, np.inf)[:, ::-1], axis=1
-    )
-    weights = np.minimum(station - before, after[:, ::-1] - station).clip(max=_FADING)
-    weights, values = weights / weights.sum(axis=0), np.nan_to_num(offsets)
+    onwards, back = _carried_on(offsets), _carried_on(offsets[:, ::-1])[:, ::-1]
+    values = np.nan_to_num(np.where(np.isnan(onwards), back, onwards))
+    station = np.arange(offsets.shape[1])
+    seen = np.where(np.isnan(offsets), np.nan, station)
+    before = station - np.fmax.accumulate(seen, axis=1)
+    after = np.fmin.accumulate(seen[:, ::-1], axis=1)[:, ::-1] - station
+    weights = np.nan_to_num(np.interp(np.fmin(before, after), _FADING, (1, 0)))
+    weights /= weights.sum(axis=0)
     mean = (weights * values).sum(axis=0)
     squares = (weights * (values - mean) ** 2).sum(axis=0)
     return mean, np.sqrt(squares / (1 - (weights**2).sum(axis=0)))
+
+
+def _carried_on(offsets: np.ndarray) -> np.ndarray:
+    """Each track goes on beyond its end, by regression on the station before.
+
+    Tracks on one side often end first, and the mean of the rest would swerve. This is
+    Anderson's (1957) estimate for normal data that drop out one by one.
+    """
+    filled, is_known = offsets.copy(), np.isfinite(offsets)
+    for at in range(1, offsets.shape[1]):
+        last, both = filled[:, at - 1], is_known[:, at - 1] & is_known[:, at]
+        before, after = offsets[both, at - 1], offsets[both, at]
+        if both.any():
+            slope = np.cov(before, after, ddof=0)[0, 1] / (before.var() or np.inf)
+            if slope > 1:  # one narrow lane that widens says little of the other lanes
+                slope = 1 + (slope - 1) * min(before.var() / np.nanvar(last), 1)
+            last = after.mean() + (slope if before.var() else 1) * (
+                last - before.mean()
+            )
+        filled[:, at] = np.where(is_known[:, at], offsets[:, at], last)
+    return filled
 
 
 def _without_loops(xy: np.ndarray, heading: np.ndarray) -> shapely.LineString:

@@ -50,7 +50,8 @@ def splits(tracks):
 
 def share_held(known, new, **options):
     [region] = known.curvedepth.prediction_region(0.9, **options).geometry
-    return new.covered_by(region).mean()
+    flown = new.curvedepth.projected().to_crs(new.crs)  # long steps are geodesics
+    return flown.covered_by(region).mean()
 
 
 def error_rates(folder):

@@ -132,3 +132,10 @@ def test_the_shift_is_in_metres_on_the_ground(crs, shift):
     assert len(found.stretches) > 2
     np.testing.assert_allclose(found.stretches.shift_m, shift, atol=5)
     assert f"are {'300 m' if shift == 300 else '5.0 km'} apart" in repr(found)
+
+
+@pytest.mark.parametrize(("p", "is_close"), [(0.048, True), (0.06, True), (0.2, False)])
+def test_a_p_value_within_its_own_noise_of_the_level_is_a_close_call(p, is_close):
+    found = frame(bundle(80, 10)).curvedepth.compare(SECOND)
+    found.p_value = p  # its standard error is 0.007
+    assert ("Close call" in repr(found)) == is_close

@@ -51,3 +51,9 @@ def test_stations_that_cannot_tell_are_missing():
 def test_it_takes_two_animals_and_a_repeat(birds):
     with pytest.raises(GeoDepthError, match="one with two tracks"):
         tracks_at([0, 10, 20], list(birds)).curvedepth.repeatability("bird")
+
+
+def test_groups_that_part_each_animals_tracks_are_named_as_the_cause():
+    tracks = tracks_at([0, 10, 100, 110], list("aabb"))
+    with pytest.raises(GeoDepthError, match="Leave out by="):
+        tracks.curvedepth.repeatability("bird", by=np.array([1, 2, 1, 2]))

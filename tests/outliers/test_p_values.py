@@ -101,3 +101,9 @@ def test_groups_as_an_array_of_pandas_and_a_fault_in_the_reference():
     assert_close(found.outlying, new.curvedepth.outliers().outlying)
     with pytest.raises(GeoDepthError, match="In the reference: by= names 'key'"):
         new.curvedepth.outliers(by="key", reference=known.drop(columns="key"))
+
+
+def test_a_reference_that_holds_the_new_tracks_gets_a_warning():
+    known = frame(bundle(40, 20))
+    with pytest.warns(GeoDepthWarning, match="5 of the new tracks are in the ref"):
+        known[:5].curvedepth.outliers(reference=known, alpha=0.05)

@@ -4,7 +4,7 @@ import pytest
 import shapely
 from scipy.stats import norm
 
-from geodepth import GeoDepthError, GeoDepthWarning, write_tracks
+from geodepth import GeoDepthError, GeoDepthWarning, read_tracks, write_tracks
 from geodepth.cli import main
 from tests.ground import beside, on_the_globe
 from tests.shapes import assert_close, frame
@@ -68,11 +68,30 @@ def test_the_command_writes_them(tmp_path):
     assert (len(found), found.share.sum()) == (9, pytest.approx(1))
 
 
-def test_a_track_has_no_say_beyond_its_end():
-    lines = [[(0, y), (4e4, y)] for y in (-100, 0, 100)] + [[(0, 5000), (39e3, 5000)]]
+def test_a_track_has_no_say_far_beyond_its_end():
+    lines = [[(0, y), (4e4, y)] for y in (-100, 0, 100)] + [[(0, 5000), (2e4, 5000)]]
     found = frame(lines, None).curvedepth.subtracks(
         5, line=shapely.LineString(lines[1])
     )
     assert_close(
         [line.coords[-1][1] for line in found.geometry], range(200, -201, -100)
     )
+
+
+def test_a_fan_that_is_cut_at_a_radius_keeps_straight():
+    """The tracks on one side reach less far along the line."""
+    slopes = 0.2 + 0.12 * BELL
+    ends = 4e4 * np.column_stack([np.ones(41), slopes]) / np.hypot(1, slopes)[:, None]
+    line = shapely.LineString([(1000, 0), (39e3, 0)])
+    found = frame([[(0, 0), end] for end in ends], None).curvedepth.subtracks(line=line)
+    x, y = shapely.get_coordinates(found.geometry[found.subtrack == 1]).T
+    assert x[-1] == pytest.approx(39e3)  # beyond the ends of over a third of them
+    assert_close(y, 0.2 * x, 100)
+
+
+def test_a_file_of_routes_still_opens_with_subtracks_added(tmp_path):
+    tracks, path = on_the_globe(map(fanned, BELL[::4])), tmp_path / "routes.gpkg"
+    write_tracks(tracks, path, layer="tracks")
+    write_tracks(tracks.curvedepth.central_region(), path, layer="corridors")
+    write_tracks(tracks.curvedepth.subtracks(), path, layer="noise")
+    assert len(read_tracks(path)) == len(tracks)

@@ -60,7 +60,7 @@ def check_tracks(
         report.remark(subject(rows[odd[own]]), *_RESTARTS)
     elif (odd := _zigzags(reading, own, some, has_id)).any():
         report.remark(subject(rows[odd[own]]), *_ZIGZAGS)
-    elif not (cuts.max_gap or cuts.split or report.remarks):
+    elif not (cuts.max_gap or cuts.split):
         after, gap = joining_pauses(fixes, track)
         if len(after):
             cause = ": journeys are joined across long pauses. "

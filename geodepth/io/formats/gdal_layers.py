@@ -117,7 +117,11 @@ def check_layer(layer: str, names: list[str]) -> None:
 def holding_tracks(layers: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
     """The layers with lines; failing that, those with points."""
     if "tracks" in layers and "corridors" in layers:  # as `geodepth routes` writes them
-        layers = {name: rows for name, rows in layers.items() if name != "median_lines"}
+        layers = {
+            name: rows
+            for name, rows in layers.items()
+            if name != "median_lines" and "subtrack" not in rows
+        }
     for dimension in (1, 0):
         found = {
             name: layer

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+import pandas as pd
 from geopandas import GeoDataFrame
 
 from geodepth.errors import FileError, InputError, InputTypeError
@@ -68,6 +69,7 @@ def write_tracks(
     if not isinstance(tracks, Frame) or not isinstance(path, str | os.PathLike):
         raise InputTypeError(
             "write_tracks takes a GeoDataFrame or GeoSeries first, and then a path."
+            + " For a plain table, use its to_csv()." * (type(tracks) is pd.DataFrame)
         )
     check_has_geometry(tracks)
     target = Path(path).expanduser()
