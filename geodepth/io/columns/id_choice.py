@@ -209,8 +209,8 @@ class IdSearch:
 
     def _tells_the_time(self, name: Any) -> bool:
         """Whether it goes by the calendar, or like day and night by the hour."""
-        if self.sample.seconds is None:
-            return False
+        if self.sample.seconds is None or id_rank(name)[0] == LABEL:
+            return False  # a scheduled flight's callsign goes by the hour too
         own, seconds = self.codes[name][self.sample.rows], self.sample.seconds
         days = (seconds // DAY).astype("M8[D]")
         for unit in "DMY":

@@ -7,7 +7,7 @@ from geodepth import GeoDepthWarning, tracks_from_points
 
 def test_daily_flights_under_one_callsign_are_noticed_beside_other_remarks():
     day, flight, step = np.indices((10, 3, 30)).reshape(3, -1)
-    seconds = 86_400 * day + 60 * flight + 10 * step
+    seconds = 86_400 * day + 7200 * flight + 10 * step
     fixes = pd.DataFrame(
         {
             "callsign": np.array(["EZY1", "EZY2", "EZY3"])[flight],
@@ -17,4 +17,4 @@ def test_daily_flights_under_one_callsign_are_noticed_beside_other_remarks():
         }
     )
     with pytest.warns(GeoDepthWarning, match="Parted the tracks.*max_gap="):
-        tracks_from_points(fixes)
+        assert len(tracks_from_points(fixes)) == 3
