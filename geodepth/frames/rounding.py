@@ -21,8 +21,9 @@ def warn_of_rounding(groups: list[Group]) -> None:
         cell, share = _grid_and_share(own.curves)
         if cell and share > _MUCH:
             unit = "°" if own.crs is not None and own.crs.is_geographic else ""
+            size = np.format_float_positional(cell, 2, fractional=False, trim="-")
             return warn(
-                f"The positions{group.in_words()} are rounded to {cell:.2g}{unit}, so "
+                f"The positions{group.in_words()} are rounded to {size}{unit}, so "
                 f"{share:.0%} of the tracks' length lies exactly on other tracks. That "
                 "raises the depths of those on the busiest steps. Use finer positions "
                 "if you have them, or add noise of that size and compare the ranks."
