@@ -55,10 +55,8 @@ def hints(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
         yield "These tracks last for years. Try --split migrations, or --split year."
     elif _are_round_trips(records).mean() >= _ROUND_TRIP_SHARE:
         is_long = durations.median() > _SEASONS
-        splits = ("migrations", "trips") if is_long else ("trips", "night")
-        yield "These tracks are round trips. Try --split {}, or --split {}.".format(
-            *splits
-        )
+        first, second = ("migrations", "trips") if is_long else ("trips", "night")
+        yield f"These tracks are round trips. Try --split {first}, or --split {second}."
 
 
 def written(

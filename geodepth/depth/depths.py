@@ -136,10 +136,8 @@ def _sampled(
     from geodepth.depth.sampling.network import estimate_on_network
     from geodepth.depth.sampling.shared_lines import estimate_by_lines
 
-    others, exact = (
-        reference or queries,
-        ExactDepths(queries, reference, options, runner),
-    )
+    others = reference or queries
+    exact = ExactDepths(queries, reference, options, runner)
 
     def shortcut(tracks: np.ndarray, effort: tuple[int, int]) -> Any:
         rest = queries.take(tracks)

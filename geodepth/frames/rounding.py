@@ -18,8 +18,8 @@ def warn_of_rounding(groups: list[Group]) -> None:
         own = (group.reference or group).tracks
         if len(own.curves.xy) < _FEWEST_VERTICES or not may_share_steps(own.curves):
             continue
-        cell, share = _grid_and_share(own.curves)
-        if cell and share > _MUCH:
+        cell = _coarse_cell(own.curves)
+        if cell and (share := _shared_length(own.curves)) > _MUCH:
             unit = "°" if own.crs is not None and own.crs.is_geographic else ""
             size = np.format_float_positional(cell, 2, fractional=False, trim="-")
             return warn(
@@ -30,17 +30,22 @@ def warn_of_rounding(groups: list[Group]) -> None:
             )
 
 
-def _grid_and_share(curves: Curves) -> tuple[float, float]:
-    """The size of a cell, or 0 if there is no coarse grid; and the share of length."""
-    segments, steps = steps_of(curves)
+def _coarse_cell(curves: Curves) -> float:
+    """The size of a cell, or 0 if there is no coarse grid."""
+    segments = curves.segments()
     moves = np.abs(curves.xy[segments.end] - curves.xy[segments.start])
     if not moves.any():
-        return 0.0, 0.0
+        return 0.0
     cell = float(np.quantile(moves[moves > 0], 0.01))
     cells = moves / cell
     is_coarse = np.median(cells.max(axis=1)) <= _CELLS_IN_A_STEP
     is_on_grid = np.quantile(np.abs(cells - cells.round()), 0.9) < _OFF_THE_GRID
+    return cell if is_coarse and is_on_grid else 0.0
+
+
+def _shared_length(curves: Curves) -> float:
+    """The mean share of a track that lies on steps of others."""
+    segments, steps = steps_of(curves)
     is_anothers = segments.track != segments.track[steps.first][steps.which]
     is_shared = np.bincount(steps.which, is_anothers)[steps.which] > 0
-    share = segments.weight[is_shared].sum() / curves.size
-    return cell * (is_coarse and is_on_grid), float(share)
+    return float(segments.weight[is_shared].sum() / curves.size)

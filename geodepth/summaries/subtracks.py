@@ -67,8 +67,7 @@ def _rows(study: Study, count: int, line: Any) -> list[Row]:
             "sub-tracks assume. They may be two routes. Drop the outliers, or split "
             "the tracks with a higher ",
             Option("detail"),
-            " of routes",
-            ".",
+            " of routes.",
         )
     edges = np.linspace(-_HALF_SWATHE, _HALF_SWATHE, count + 1)
     shares = np.diff([math.erf(edge / math.sqrt(2)) for edge in edges])
@@ -128,12 +127,11 @@ def _carried_on(offsets: np.ndarray) -> np.ndarray:
         last, both = filled[:, at - 1], is_known[:, at - 1] & is_known[:, at]
         before, after = offsets[both, at - 1], offsets[both, at]
         if both.any():
-            slope = np.cov(before, after, ddof=0)[0, 1] / (before.var() or np.inf)
+            variance = before.var()
+            slope = np.cov(before, after, ddof=0)[0, 1] / variance if variance else 1
             if slope > 1:  # one narrow lane that widens says little of the other lanes
-                slope = 1 + (slope - 1) * min(before.var() / np.nanvar(last), 1)
-            last = after.mean() + (slope if before.var() else 1) * (
-                last - before.mean()
-            )
+                slope = 1 + (slope - 1) * min(variance / np.nanvar(last), 1)
+            last = after.mean() + slope * (last - before.mean())
         filled[:, at] = np.where(is_known[:, at], offsets[:, at], last)
     return filled
 

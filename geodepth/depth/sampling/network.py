@@ -86,10 +86,8 @@ def estimate_on_network(
 
 
 def _sets(segments: Segments, steps: Steps, words: int) -> np.ndarray:
-    sets, (word, bit) = (
-        np.zeros((len(steps.ends), words), np.int64),
-        divmod(segments.track, 64),
-    )
+    sets = np.zeros((len(steps.ends), words), np.int64)
+    word, bit = divmod(segments.track, 64)
     np.bitwise_or.at(sets, (steps.which, word), 1 << bit)
     return sets
 
@@ -133,11 +131,8 @@ def _across(xy: np.ndarray, comb: Comb) -> np.ndarray:
 def _lines_crossed(network: Network, lines: np.ndarray, comb: Comb) -> np.ndarray:
     """For each step, the first and stop of the lines at these ascending offsets."""
     one, other = (_across(xy, comb) for xy in np.hsplit(network.ends, 2))
-    low, high, slack = (
-        np.minimum(one, other),
-        np.maximum(one, other),
-        comb.extent.tolerance,
-    )
+    low, high = np.minimum(one, other), np.maximum(one, other)
+    slack = comb.extent.tolerance
     return lines.searchsorted(np.column_stack([low - slack, high + slack]))
 
 
