@@ -1,3 +1,5 @@
+import gc
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
@@ -8,6 +10,7 @@ import geodepth
 from tests.benchmarks.workloads import bundle
 from tests.shapes import METHODS, SAMPLES
 
+gc.set_threshold(50_000)  # with numba and Dask loaded, a full collection is slow
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",
