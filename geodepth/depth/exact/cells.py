@@ -7,11 +7,17 @@ import numpy as np
 from geodepth.depth.exact.boundaries import (
     Boundaries,
     OutOfRoomError,
-    line_of,
     piece_after,
     piece_until,
 )
 from geodepth.depth.exact.excess import angle_of
+from geodepth.depth.exact.members import (
+    Members,
+    boundary_of,
+    fit,
+    is_straight,
+    member_of,
+)
 from geodepth.runtime.jit import Record, greater, inlined, kernel, lesser
 
 CELL = np.dtype(
@@ -41,49 +47,17 @@ class Zone(NamedTuple):
 
 
 @kernel
-def fill_root(boundaries: Boundaries, root: Record, members: np.ndarray) -> None:
+def fill_root(boundaries: Boundaries, root: Record, members: Members) -> None:
     tally = boundaries.tally[0]
     root.since, root.until, root.least, root.greatest = 0, 1, -1, 1
     root.stalls, root.first, root.excess = 0, 0, tally.left_caps - tally.right_caps
     root.bystanders = root.stop = root.free = tally.boundaries
     for index in range(root.stop):
-        boundary, member = boundaries.items[index], members[index]
-        member.boundary = index
-        member.sense, member.step = boundary.sense, boundary.sense * boundary.side
-        first = piece_after(boundaries, boundary, boundary.since)
-        last = piece_until(boundaries, boundary.late_piece, boundary.until)
-        member.lasts = (boundary.since == 0) & (boundary.until == 1)
-        _fit(boundaries, member, (first, last), boundary.since, boundary.until)
-
-
-@inlined
-def _measure(
-    boundaries: Boundaries, member: Record, since: float, until: float
-) -> bool:
-    """Fit a member to a window. Returns whether it is present there."""
-    boundary = boundaries.items[member.boundary]
-    start, end = greater(since, boundary.since), lesser(until, boundary.until)
-    if start >= end:
-        return False
-    first = piece_after(boundaries, boundary, start)
-    member.lasts = (start == since) & (end == until)
-    _fit(boundaries, member, (first, piece_until(boundaries, first, end)), start, end)
-    return True
-
-
-@inlined
-def _fit(
-    boundaries: Boundaries,
-    member: Record,
-    pieces: tuple[int, int],
-    start: float,
-    end: float,
-) -> None:
-    order, slope = line_of(boundaries, boundaries.pieces[np.uint32(pieces[0])])
-    member.start = order + slope * start
-    order, slope = line_of(boundaries, boundaries.pieces[np.uint32(pieces[1])])
-    member.end = order + slope * end
-    member.is_straight = member.lasts & (pieces[0] == pieces[1])
+        boundary, reach = boundaries.items[index], members.reaches[index]
+        member, span = member_of(index, boundary), (boundary.since, boundary.until)
+        first = piece_after(boundaries, boundary, span[0])
+        pieces = first, piece_until(boundaries, boundary.late_piece, span[1])
+        members.items[index] = fit(boundaries, member, pieces, span, (0.0, 1.0), reach)
 
 
 @kernel
@@ -91,7 +65,7 @@ def push_halves(
     boundaries: Boundaries,
     cells: np.ndarray,
     top: int,
-    members: np.ndarray,
+    members: Members,
     picks: np.ndarray,
     zone: Zone,
 ) -> None:
@@ -104,12 +78,12 @@ def push_halves(
         half.first = half.stop = cell.free
         half.excess, half.stalls = zone.excess, zone.stalls
         cell.free += zone.size
-    if cell.free > len(members):
+    if cell.free > len(members.items):
         raise OutOfRoomError
     _deal(boundaries, members, cell.first, picks[: zone.opened], earlier, later)
     for half in (earlier, later):
         half.bystanders = half.stop
-        half.least, half.greatest = _range_of(members[half.first : half.stop])
+        half.least, half.greatest = _range_of(members.reaches[half.first : half.stop])
     _deal(
         boundaries, members, cell.first, picks[zone.opened : zone.size], earlier, later
     )
@@ -118,7 +92,7 @@ def push_halves(
 @inlined
 def _deal(
     boundaries: Boundaries,
-    members: np.ndarray,
+    members: Members,
     first: int,
     picks: np.ndarray,
     earlier: Record,
@@ -126,28 +100,47 @@ def _deal(
 ) -> None:
     """Add the picks, counted from `first`, to each half in which they are present."""
     since, middle, until = earlier.since, later.since, later.until
-    one, other = earlier.stop, later.stop
-    for index in picks:
-        member = members[np.uint32(first + index)]
-        before, after = members[np.uint32(one)], members[np.uint32(other)]
-        before.start, after.end = member.start, member.end
-        before.boundary = after.boundary = member.boundary
-        before.sense = after.sense = member.sense
-        before.step = after.step = member.step
-        before.lasts = after.lasts = before.is_straight = after.is_straight = True
-        if member.is_straight:
-            before.end = after.start = (member.start + member.end) / 2
-            one, other = one + 1, other + 1
+    items, reaches = members
+    one, other = np.uint32(earlier.stop), np.uint32(later.stop)
+    for pick in picks:
+        member, whole = items[np.uint32(first + pick)], reaches[np.uint32(first + pick)]
+        in_earlier = in_later = True
+        if is_straight(member):
+            start, end = whole.start, whole.end
+            items[one] = items[other] = member
+            reaches[one].start, reaches[other].end = start, end
+            reaches[one].end = reaches[other].start = (start + end) / 2
         else:
-            one += _measure(boundaries, before, since, middle)
-            other += _measure(boundaries, after, middle, until)
+            in_earlier = _put(boundaries, members, one, member, (since, middle))
+            in_later = _put(boundaries, members, other, member, (middle, until))
+        one, other = np.uint32(one + in_earlier), np.uint32(other + in_later)
     earlier.stop, later.stop = one, other
 
 
 @inlined
-def _range_of(members: np.ndarray) -> tuple[float, float]:
-    least = greatest = members[0].start if len(members) else 0.0
-    for member in members:
-        least = lesser(least, lesser(member.start, member.end))
-        greatest = greater(greatest, greater(member.start, member.end))
+def _put(
+    boundaries: Boundaries,
+    members: Members,
+    place: np.uint32,
+    member: int,
+    window: tuple[float, float],
+) -> bool:
+    """Fit a member to a window, if it is present there."""
+    boundary = boundaries.items[np.uint32(boundary_of(member))]
+    span = greater(window[0], boundary.since), lesser(window[1], boundary.until)
+    if span[0] >= span[1]:
+        return False
+    first = piece_after(boundaries, boundary, span[0])
+    pieces = first, piece_until(boundaries, first, span[1])
+    reach = members.reaches[place]
+    members.items[place] = fit(boundaries, member, pieces, span, window, reach)
+    return True
+
+
+@inlined
+def _range_of(reaches: np.ndarray) -> tuple[float, float]:
+    least = greatest = reaches[0].start if len(reaches) else 0.0
+    for reach in reaches:
+        least = lesser(least, lesser(reach.start, reach.end))
+        greatest = greater(greatest, greater(reach.start, reach.end))
     return angle_of(least), angle_of(greatest)

@@ -25,24 +25,14 @@ from typing import NamedTuple
 import numpy as np
 
 from geodepth.depth.exact.integral import Spans
+from geodepth.depth.exact.members import boundary_of, lasts, raises, sense_of, step_of
 from geodepth.runtime.jit import Record, greater, inlined, kernel, lesser, signed
 
 _ANGLE_ROUNDING = 1e-9  # widens each reach by far more than its rounding
 MEMBERS_PER_BUCKET = 3  # finer buckets settle more members, but take longer to sum
 
-# A boundary within a window of time. It turns one way only, so its orders at the two
-# ends give its reach.
-MEMBER = np.dtype(
-    [
-        ("start", "f8"),
-        ("end", "f8"),
-        ("boundary", "u4"),
-        ("sense", "i1"),
-        ("step", "i1"),  # what it adds to the excess below it
-        ("lasts", "i1"),  # through the whole window
-        ("is_straight", "i1"),  # it lasts, and on one piece
-    ]
-)
+# The kinds of jump. That of a step of +1 follows that of -1.
+_LEAST_FALLS, _GREATEST_RISES, _GREATEST_FALLS, _LEAST_RISES, _KINDS = range(5)
 BUCKET = np.dtype(
     [
         ("positive_to", "i4"),  # the last bucket of the streak with excess >= 0
@@ -57,16 +47,17 @@ class Buckets(NamedTuple):
     """Scratch space."""
 
     items: np.ndarray
-    jumps: np.ndarray  # for each bucket, in the least and in the greatest excess
+    jumps: np.ndarray  # for each bucket, how many of each kind
     lows: np.ndarray  # for each member, the buckets that it passes through
     highs: np.ndarray
-    are_open: np.ndarray  # and whether its sign is still unknown
+    are_open: np.ndarray  # whether its sign is still unknown
+    slots: np.ndarray  # and where in `jumps` its two are counted
 
 
 def new_buckets(room: int) -> Buckets:
     count = room // MEMBERS_PER_BUCKET + 4
-    by_member = np.empty((3, room), np.uint32)
-    return Buckets(np.empty(count, BUCKET), np.empty(2 * count, np.int32), *by_member)
+    sizes = _KINDS * count, room, room, room, 2 * room
+    return Buckets(np.empty(count, BUCKET), *(np.empty(n, np.uint32) for n in sizes))
 
 
 @inlined
@@ -76,14 +67,14 @@ def angle_of(order: float) -> float:
 
 
 @kernel
-def find_reaches(
-    members: np.ndarray, cell: Record, buckets: Buckets, last: int
+def find_buckets(
+    reaches: np.ndarray, cell: Record, buckets: Buckets, last: int
 ) -> None:
     """The first and `last` bucket take what lies outside the cell's angles."""
     scale = (last - 2) / (cell.greatest - cell.least + 4 * _ANGLE_ROUNDING)
     origin = cell.least - 2 * _ANGLE_ROUNDING - 1 / scale
-    for index in range(len(members)):
-        start, end = angle_of(members[index].start), angle_of(members[index].end)
+    for index in range(len(reaches)):
+        start, end = angle_of(reaches[index].start), angle_of(reaches[index].end)
         least = (lesser(start, end) - _ANGLE_ROUNDING - origin) * scale
         greatest = (greater(start, end) + _ANGLE_ROUNDING - origin) * scale
         buckets.lows[index] = np.int32(lesser(greater(least, 0.0), float(last)))
@@ -93,28 +84,36 @@ def find_reaches(
 @kernel
 def bound_excess(members: np.ndarray, excess: int, buckets: Buckets, last: int) -> int:
     """`excess` is that above all. Returns how many members do not last."""
-    jumps, lasting = buckets.jumps, 0
-    for index in range(2 * last + 2):
-        jumps[index] = 0
-    for index in range(len(members)):
-        step, lasts = members[index].step, members[index].lasts
+    jumps, slots, lasting = buckets.jumps, buckets.slots, 0
+    for index in range(len(members)):  # vectorised, which the counting cannot be
+        member, high = members[index], buckets.highs[index]
         # Its step may apply up to its high bucket, and surely applies below its low.
-        surely = max(signed(buckets.lows[index]) - 1, 0) * lasts
-        jumps[np.uint32(2 * buckets.highs[index] + (step > 0))] += step
-        jumps[np.uint32(2 * surely + (step < 0))] += step
-        lasting += lasts
+        surely = max(signed(buckets.lows[index]) - 1, 0) if lasts(member) else 0
+        slots[2 * index] = _KINDS * high + _LEAST_FALLS + raises(member)
+        slots[2 * index + 1] = _KINDS * surely + _GREATEST_FALLS + raises(member)
+        lasting += lasts(member)
+    for slot in range(_KINDS * (last + 1)):
+        jumps[slot] = 0
+    for index in range(2 * len(members)):
+        jumps[slots[index]] += 1
 
     lower = upper = excess
     positive_to = negative_to = last
     for index in range(last, -1, -1):
-        lower += jumps[np.uint32(2 * index)]
-        upper += jumps[np.uint32(2 * index + 1)]
+        lower += _net(jumps, index, _LEAST_RISES, _LEAST_FALLS)
+        upper += _net(jumps, index, _GREATEST_RISES, _GREATEST_FALLS)
         positive_to = positive_to if lower >= 0 else index - 1
         negative_to = negative_to if upper <= 0 else index - 1
-        bucket = buckets.items[np.uint32(index)]
+        bucket = buckets.items[np.uint64(index)]
         bucket.positive_to, bucket.negative_to = positive_to, negative_to
         bucket.open_to, bucket.opened = -1, 0
     return len(members) - lasting
+
+
+@inlined
+def _net(jumps: np.ndarray, bucket: int, rises: int, falls: int) -> int:
+    first = _KINDS * bucket
+    return signed(jumps[np.uint64(first + rises)]) - jumps[np.uint64(first + falls)]
 
 
 @kernel
@@ -131,6 +130,6 @@ def settle(members: np.ndarray, cell: Record, buckets: Buckets, spans: Spans) ->
         # A branch would be a coin toss, so the next span writes over one of no weight.
         span = spans.items[np.uint32(count)]
         span.since, span.until = since, until
-        span.boundary, span.weight = member.boundary, member.sense
-        count += sign * member.sense * member.step < 0
+        span.boundary, span.weight = boundary_of(member), sense_of(member)
+        count += sign * sense_of(member) * step_of(member) < 0
     spans.filled[0] = count

@@ -37,16 +37,23 @@ import numpy as np
 from geodepth.depth.exact.boundaries import Boundaries
 from geodepth.depth.exact.cells import CELL, Zone, fill_root, push_halves
 from geodepth.depth.exact.excess import (
-    MEMBER,
     MEMBERS_PER_BUCKET,
     Buckets,
     angle_of,
     bound_excess,
-    find_reaches,
+    find_buckets,
     new_buckets,
     settle,
 )
 from geodepth.depth.exact.integral import Spans, integrate
+from geodepth.depth.exact.members import (
+    Members,
+    boundary_of,
+    lasts,
+    new_members,
+    sense_of,
+    step_of,
+)
 from geodepth.depth.exact.swaps import Swaps, follow_swaps, set_line
 from geodepth.depth.exact.work_meter import charge
 from geodepth.runtime.jit import Record, inlined, kernel, signed
@@ -68,18 +75,20 @@ class Partition(NamedTuple):
     """Scratch space."""
 
     cells: np.ndarray  # a stack, above the cell in hand
-    members: np.ndarray
+    members: Members
     buckets: Buckets
     picks: np.ndarray
+    are_near: np.ndarray  # for each member, to the zone in hand
 
 
 def new_partition(room: int) -> Partition:
     levels = 2 - int(math.log2(_SHORTEST_WINDOW))
     return Partition(
         np.empty(2 * (_MOST_ZONES + 1) * levels, CELL),
-        np.empty(_MEMBERS_PER_BOUNDARY * room, MEMBER),
+        new_members(_MEMBERS_PER_BOUNDARY * room),
         new_buckets(room),
         np.empty(room + 1, np.uint32),
+        np.empty(room, np.uint8),
     )
 
 
@@ -94,10 +103,11 @@ def mean_depth(
     while top > 1:
         top -= 1
         cells[0] = cells[top]
-        members, first_half = work.members[cell.first : cell.stop], top
+        members, first_half = work.members.items[cell.first : cell.stop], top
+        reaches = work.members.reaches[cell.first : cell.stop]
         charge(meter, _WORK_OF_MEMBER * len(members))
         last = len(members) // MEMBERS_PER_BUCKET + 3
-        find_reaches(members, cell, work.buckets, last)
+        find_buckets(reaches, cell, work.buckets, last)
         passing = bound_excess(members, cell.excess, work.buckets, last)
         settle(members[: cell.bystanders - cell.first], cell, work.buckets, spans)
         # Each zone takes a copy of the members that do not last.
@@ -105,7 +115,7 @@ def mean_depth(
         low, high = _next_run(work.buckets, 0, last, least_gap)
         while low <= last:
             zone = _pick_zone(members, cell, work, low, high)
-            if _is_worth_halving(members, cell, work.picks, zone, passing):
+            if _is_worth_halving(reaches, cell, work.picks, zone, passing):
                 push_halves(boundaries, cells, top, work.members, work.picks, zone)
                 top += 2
             else:
@@ -138,54 +148,54 @@ def _pick_zone(
     members: np.ndarray, cell: Record, work: Partition, low: int, high: int
 ) -> Zone:
     """The members that matter to some buckets. Those that pass above are summed."""
-    lows, highs, picks = work.buckets.lows, work.buckets.highs, work.picks
-    excess, count = cell.excess, 0
-    for index in range(len(members)):
-        is_summed = (lows[index] > high) & members[index].lasts
-        excess += members[index].step * is_summed
-        picks[np.uint32(count)] = index  # kept if the count goes up
-        count += (highs[index] >= low) > is_summed
-    opened = overlaps = 0
-    for place in range(count):
-        index = picks[place]
-        is_open = (
-            work.buckets.are_open[index]
-            & (lows[index] <= high)
-            & (index < cell.bystanders - cell.first)
-        )
-        picks[place], picks[np.uint32(opened)] = picks[np.uint32(opened)], index
-        opened += is_open
+    lows, highs, are_open = work.buckets.lows, work.buckets.highs, work.buckets.are_open
+    picks, are_near = work.picks, work.are_near
+    candidates = cell.bystanders - cell.first
+    excess = opened = overlaps = 0
+    for index in range(len(members)):  # vectorised, which the listing cannot be
+        is_summed = (lows[index] > np.uint32(high)) & lasts(members[index])
+        excess += step_of(members[index]) if is_summed else 0
+        are_near[index] = (highs[index] >= np.uint32(low)) > is_summed
+    for index in range(candidates):
+        picks[np.uint32(opened)] = index  # kept if the count goes up
+        opened += are_near[index] & are_open[index] & (lows[index] <= high)
+    for index in picks[:opened]:
+        are_near[index] = False
         alongside = work.buckets.items[lows[index]].opened - 1
-        overlaps += (signed(highs[index]) - lows[index] + 1) * alongside * is_open
-    has_stalled = opened > _STALLED_SHARE * (cell.bystanders - cell.first)
+        overlaps += (signed(highs[index]) - lows[index] + 1) * alongside
+    count = opened
+    for index in range(len(members)):
+        picks[np.uint32(count)] = index
+        count += are_near[index]
+    has_stalled = opened > _STALLED_SHARE * candidates
     stalls = (cell.stalls + 1) * has_stalled
-    return Zone(opened, count, excess, overlaps / opened, stalls)
+    return Zone(opened, count, cell.excess + excess, overlaps / opened, stalls)
 
 
 @inlined
 def _is_worth_halving(
-    members: np.ndarray, cell: Record, picks: np.ndarray, zone: Zone, passing: int
+    reaches: np.ndarray, cell: Record, picks: np.ndarray, zone: Zone, passing: int
 ) -> bool:
     """Each stall doubles the price, and members that do not last spoil the bounds."""
-    penalty = 1 + _PASSING_PENALTY * passing / len(members)
+    penalty = 1 + _PASSING_PENALTY * passing / len(reaches)
     price = _OVERLAPS_PER_HALVING * (1 << max(zone.stalls - 1, 0)) * penalty
     is_brief = cell.until - cell.since <= _SHORTEST_WINDOW
     return (
         zone.crowding > price
         and not is_brief
-        and _many_lines(members, picks[: zone.opened])
+        and _many_lines(reaches, picks[: zone.opened])
     )
 
 
 @inlined
-def _many_lines(members: np.ndarray, picks: np.ndarray) -> bool:
+def _many_lines(reaches: np.ndarray, picks: np.ndarray) -> bool:
     """Tracks that share a vertex give equal lines, which no halving would part.
 
     So distinct lines are counted, roughly: each sets one of 64 bits by a hash.
     """
     distinct, seen = 0, 0
     for index in picks:
-        digits = int(angle_of(members[index].start + 3 * members[index].end) * 2.0**52)
+        digits = int(angle_of(reaches[index].start + 3 * reaches[index].end) * 2.0**52)
         bit = 1 << (digits * _HASH_MULTIPLIER >> 58 & 63)
         distinct, seen = distinct + (not seen & bit), seen | bit
         if distinct > _FEW_LINES:
@@ -199,5 +209,5 @@ def _set_lines(
 ) -> None:
     for place in range(zone.size):
         member = members[picks[place]]
-        side = member.sense * member.step * (place < zone.opened)
-        set_line(swaps, place, member.boundary, member.step, side)
+        side = sense_of(member) * step_of(member) * (place < zone.opened)
+        set_line(swaps, place, boundary_of(member), step_of(member), side)

@@ -232,11 +232,13 @@ def _reschedule(swaps: Swaps, place: int, count: int, leaves: int, now: float) -
     for near in (before, place, after):
         _schedule(swaps, near, count, leaves, now)
     tree = swaps.tournament
-    for node in (before + leaves, after + leaves):  # `place` is a sibling of one
-        first = tree[np.uint32(node)]
-        while node > 1:
-            first, node = min(first, tree[np.uint32(node ^ 1)]), node >> 1
-            tree[np.uint32(node)] = first
+    left, right = before + leaves, after + leaves  # `place` is a sibling of one
+    one, other = tree[np.uint64(left)], tree[np.uint64(right)]
+    while left > 1:
+        one = min(one, tree[np.uint64(left ^ 1)])
+        other = min(other, tree[np.uint64(right ^ 1)])
+        left, right = left >> 1, right >> 1
+        tree[np.uint64(left)], tree[np.uint64(right)] = one, other
 
 
 @inlined
