@@ -26,6 +26,7 @@ from geodepth.runtime.jit import (
 
 # All of these trade speed and memory. The ranks are exact whatever they are.
 _CELLS_PER_KEY = 2
+_KEYS_PER_SCAN = 16  # in a cell instead, if there are few look-ups
 _UNSORTED_KEYS = 4  # in a cell, compared without a branch; few cells hold more
 _SAMPLED_PER_LINE = 48  # keys, which tell where its cells should lie
 _TRIMMED_ONE_IN = 32  # of those, left out at either end
@@ -64,7 +65,9 @@ class _SortingSpace(NamedTuple):
 def index_keys(keys: np.ndarray, line_count: int, sorts: bool = True) -> Ranks:
     stride = len(keys) // (_SAMPLED_PER_LINE * line_count) + 1
     sample = np.empty(len(keys) // stride, np.int64)
-    cells = _CELLS_PER_KEY * stride * len(sample) + line_count
+    # Cells for each sampled key. Dealing into wide ones misses the cache less.
+    each = _CELLS_PER_KEY * stride if sorts else stride // _KEYS_PER_SCAN + 1
+    cells = each * len(sample) + line_count
     ranks = Ranks(
         np.empty(len(keys) + _UNSORTED_KEYS, np.int64),
         np.empty(line_count, _LINE),
@@ -73,7 +76,7 @@ def index_keys(keys: np.ndarray, line_count: int, sorts: bool = True) -> Ranks:
     )
     own_cells = np.empty(len(keys), np.uint32)
     keys = np.require(keys, requirements="W")  # Dask's are read-only, another type
-    _index(keys, sample, stride, ranks, own_cells, _new_sorting_space(len(keys)))
+    _index(keys, sample, stride, each, ranks, own_cells, _new_sorting_space(len(keys)))
     return ranks
 
 
@@ -87,6 +90,7 @@ def _index(
     keys: np.ndarray,
     sample: np.ndarray,
     stride: int,
+    each: int,
     ranks: Ranks,
     own_cells: np.ndarray,
     space: _SortingSpace,
@@ -96,7 +100,7 @@ def _index(
             index * stride + ((index * _GOLDEN & 0xFFFF) * stride >> 16)
         ]
     sort(sample, space)
-    _lay_out_cells(sample, stride, ranks.lines)
+    _lay_out_cells(sample, each, ranks.lines)
     _deal(keys, own_cells, ranks)
     directory = ranks.directory
     for line in ranks.lines:
@@ -108,13 +112,13 @@ def _index(
 
 
 @kernel
-def _lay_out_cells(sample: np.ndarray, stride: int, lines: np.ndarray) -> None:
+def _lay_out_cells(sample: np.ndarray, each: int, lines: np.ndarray) -> None:
     start = stop = 0
     for number, line in enumerate(lines):
         while stop < len(sample) and sample[stop] >> PLACE_BITS == number:
             stop += 1
-        line.first_cell = _CELLS_PER_KEY * stride * start + number
-        line.last_cell = _CELLS_PER_KEY * stride * (stop - start)
+        line.first_cell = each * start + number
+        line.last_cell = each * (stop - start)
         line.origin, line.scale = 0, 0.0
         if start < stop:
             # Stray tracks at either end would squeeze all others into a few cells.
