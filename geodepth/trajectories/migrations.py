@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
+from scipy.spatial import KDTree
 
 from geodepth.runtime.jit import entry
 from geodepth.trajectories.records import DAY, Journeys, Records, lengths
-from geodepth.trajectories.stays import apart, detect_stays
+from geodepth.trajectories.stays import Stays, apart, detect_stays
 
 SEASON = 75 * DAY  # a stay this long is a range, even on the way to another
 _FORAY = 14 * DAY  # a shorter absence leaves no trace in the running median
@@ -36,6 +37,7 @@ class _Path(NamedTuple):
     days: np.ndarray  # even times, in seconds
     smooth: np.ndarray  # its place at those
     roaming: float  # its usual distance from there
+    foray: float  # the longest that the smoothing wipes out
 
 
 def find_migrations(
@@ -63,7 +65,7 @@ def _smoothed(records: Records, rows: slice, foray: float) -> _Path:
     # Days without fixes lie on a straight line, and would hide the roaming.
     seen = np.unique(days.searchsorted(seconds).clip(max=len(days) - 1))
     roaming = float(np.median(lengths(daily.T - smooth)[seen]))
-    return _Path(seconds, points, days, np.ascontiguousarray(smooth), roaming)
+    return _Path(seconds, points, days, np.ascontiguousarray(smooth), roaming, foray)
 
 
 def _legs(
@@ -76,23 +78,19 @@ def _legs(
         least = float(np.clip(_OF_WIDEST * extent, *np.multiply(_RADII, radius)))
     ranges = _ranges(path, least, radius, min_stay or SEASON)
     places, settled = path.smooth, min(_SETTLED, min_stay or math.inf)
+    days, seconds, points = np.append(path.days, math.inf), path.seconds, path.points
     halfway = [a + _halfway(places[a : b + 1]) for a, b in pairwise(ranges)]
     for at, (a, b) in enumerate(pairwise(ranges)):
         since, middle, until = [0, *halfway, len(places)][at : at + 3]
-        swing = math.dist(places[a], places[b])
-        way = (places[b] - places[a]) / swing
-        edge = radius or max(_EDGE * swing, 2 * path.roaming)
-        along, crossing = (
-            path.points @ way,
-            path.seconds.searchsorted(path.days[middle]),
-        )
-        old = _middle_of_range(places[since:middle] @ way, places[a] @ way, swing)
-        new = _middle_of_range(places[middle:until] @ way, places[b] @ way, swing)
-        first = crossing - 1 - _reached(-along[:crossing][::-1], -old, edge)
-        last = crossing + _reached(along[crossing:], new, edge)
-        if first >= 0 and last < len(along):
-            before = path.seconds[first] - path.seconds[0]
-            after = path.seconds[-1] - path.seconds[last]
+        edge = radius or max(_EDGE * math.dist(places[a], places[b]), 2 * path.roaming)
+        start, crossing, stop = seconds.searchsorted(days[[since, middle, until]])
+        back, on = np.arange(start, crossing)[::-1], np.arange(crossing, stop)
+        if len(back) and len(on):
+            old = _from_range(points[back], path, slice(since, middle), (a, b), edge)
+            new = _from_range(points[on], path, slice(middle, until), (b, a), edge)
+            first = back[_reached(old, seconds[back], edge)]
+            last = on[_reached(new, seconds[on], edge)]
+            before, after = seconds[first] - seconds[0], seconds[-1] - seconds[last]
             yield first, last, before < settled, after < settled, edge
 
 
@@ -107,12 +105,18 @@ def _ranges(
     found = [int(away.argmax())] * bool(away.max() >= least) + found
     if len(found) < 2:
         return []
-    daily = Records(path.smooth, path.days, np.array([0, len(path.days)]))
-    stays = detect_stays(daily, np.array([radius or least / 4]), season)
+    stays, halts = (
+        _stays(places, path.days, radius or least / 4, duration)
+        for duration in (season, path.foray)
+    )
     for day in ((stays.firsts + stays.lasts) // 2).tolist():
-        at = np.searchsorted(found, day)
-        beside = path.smooth[found[max(at - 1, 0) : at + 1]]
-        if lengths(beside - path.smooth[day]).min() >= least / 2:
+        at = int(np.searchsorted(found, day))
+        beside = found[max(at - 1, 0) : at + 1]
+        away, turn = min(zip(lengths(places[beside] - places[day]), beside))
+        is_halt = ((halts.firsts <= turn) & (turn <= halts.lasts)).any()
+        if away < least and not is_halt and 0 < found.index(turn) < len(found) - 1:
+            found[found.index(turn)] = day  # it was only a corner of the way there
+        elif away >= least / 2:
             found.insert(at, day)
     return found
 
@@ -137,13 +141,32 @@ def _halfway(places: np.ndarray) -> int:
     return int(np.argmax(lengths(places - places[0]) > lengths(places - places[-1])))
 
 
-def _middle_of_range(along: np.ndarray, turn: float, swing: float) -> float:
-    return float(np.median(np.append(along[abs(along - turn) <= swing / 4], turn)))
+def _from_range(
+    points: np.ndarray, path: _Path, days: slice, turns: tuple[int, int], edge: float
+) -> np.ndarray:
+    """How far points are from the range of the first turn, seen on these days.
+
+    A range may be wide, so this is measured towards the other turn. But a way that
+    bends may come level with it far aside, so it must also be near one of its stays.
+    """
+    places, (turn, other) = path.smooth[days], path.smooth[list(turns)]
+    swing = math.dist(turn, other)
+    way = (other - turn) / swing
+    along = (places - turn) @ way
+    middle = turn @ way + np.median(np.append(along[abs(along) <= swing / 4], 0))
+    stays = _stays(places, path.days[days], edge, path.foray).centres
+    stays = stays[stays @ way <= middle + edge]
+    aside = KDTree(stays).query(points)[0] / 2 if len(stays) else -math.inf
+    return np.asarray(np.maximum(points @ way - middle, aside))
 
 
-def _reached(along: np.ndarray, middle: float, edge: float) -> int:
+def _stays(places: np.ndarray, days: np.ndarray, radius: float, least: float) -> Stays:
+    daily = Records(places, days, np.array([0, len(days)]))
+    return detect_stays(daily, np.array([radius]), least)
+
+
+def _reached(away: np.ndarray, seconds: np.ndarray, edge: float) -> int:
     """The first fix within the edge of a range, or beyond while it draws nearer."""
-    at = int(np.argmax(np.append(along, math.inf) >= middle - edge))
-    while at + 1 < len(along) and along[at] < min(along[at + 1], middle - edge / 4):
-        at += 1
-    return at
+    at = int(np.argmax(away <= max(edge, away.min())))
+    goes_on = (away[:-1] > away[1:].clip(edge / 4)) & (abs(np.diff(seconds)) < _SETTLED)
+    return at + int(np.argmin(np.append(goes_on[at:], False)))

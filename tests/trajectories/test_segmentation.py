@@ -354,6 +354,25 @@ def test_the_rate_of_fixes_plays_no_part():
     assert_found(way, found, 4 * DAY)
 
 
+@pytest.mark.parametrize("corner", [1e6 + 3e6j, 1.3e6 + 3.1e6j, -8e5 + 2.9e6j])
+def test_a_way_round_a_sea_runs_from_range_to_range(corner):
+    """The corner is level with the northern range, or farther off than that."""
+    way = Itinerary(0)
+    for steps in [((corner, 18), (3e6j, 8)), ((corner, 8), (0, 18))] * 2:
+        way.stay(140 * DAY)
+        way.journey(*((place, days * DAY) for place, days in steps))
+    way.stay(60 * DAY)
+    assert_found(way, join(way.fixes(6 * HOUR, 3e3), split="migrations"), 2 * DAY)
+
+
+def test_a_stopover_is_not_the_range_of_a_bird_tagged_as_it_leaves():
+    way = Itinerary(0)
+    way.stay(8 * DAY)
+    way.journey((4e5 + 1e6j, 2 * DAY), (None, 25 * DAY), (3e6j, 3 * DAY))
+    way.stay(60 * DAY)
+    assert_found(way, join(way.fixes(HOUR, 3e3), split="migrations"), DAY)
+
+
 def test_a_loop_between_three_ranges():
     way = Itinerary(0)
     for place in [1e6j, 9e5 + 5e5j, 0] * 2:
