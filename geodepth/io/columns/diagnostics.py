@@ -45,7 +45,7 @@ def check_tracks(
         """Of the tracks that these fixes are in."""
         first = names[track[odd[0]]]
         others = " and others" if track[odd[0]] != track[odd[-1]] else ""
-        return f"The track {first!r}{others}" if first else "The track"
+        return f"The track {first!r}{others}" if first else "In the one track"
 
     is_untimed = some.times is None
     if (

@@ -105,11 +105,13 @@ def combined(*codes: np.ndarray) -> np.ndarray:
 
 
 def roughness(reading: Reading) -> float:
-    """The mean logarithm of the steps. Times count only through their order."""
+    """The mean logarithm of the steps. Times count only through their order.
+
+    Standing still does not count, or rows sorted by receiver would be the smoothest.
+    """
     extent = np.sqrt(reading.points.var(axis=0).sum()) or 1
-    return float(
-        np.log(np.where(reading.is_linked, reading.steps / extent, 2) + 1e-6).mean()
-    )
+    steps = np.where(reading.is_linked, reading.steps / extent, 2)
+    return float(np.log(steps[steps > 0] + 1e-6).mean())
 
 
 def gain(old: np.ndarray, new: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from geodepth.io.columns.id_choice import IdSearch, candidates
 from geodepth.io.columns.names import DEVICE, TRAVELLER, id_rank
 from geodepth.io.columns.plausibility import Sample, combined
 from geodepth.io.columns.time_choice import choose_time
-from geodepth.io.columns.time_columns import end_of, is_spelled_time, time_kinds
+from geodepth.io.columns.time_columns import end_of, time_kinds
 from geodepth.io.columns.times import parse_times
 from geodepth.io.options import Settings
 from geodepth.trajectories.fixes import SEGMENT, Fixes
@@ -61,7 +61,7 @@ def find_roles(fixes: Fixes, settings: Settings) -> Roles:
         return Roles(settings.id, time, [], other_times)
 
     codes = {name: own for name, own in codes.items() if name not in time}
-    others = [n for n in kinds if is_spelled_time(kinds[n]) and n not in time[-1:]]
+    others = [n for n in kinds if kinds[n].holds != "number" and n not in time[-1:]]
     issued = {name: id_codes(table[name])[0] + 1 for name in others}
     ids = IdSearch(Sample.of(points, seconds), codes, files, settings.report).find(
         issued

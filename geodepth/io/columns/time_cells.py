@@ -42,8 +42,9 @@ _REWRITES = (
 )
 _DAY = 86_400
 # Abbreviations with one meaning. CST, IST and BST have several.
-_ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2}
-_ZONES |= {"EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2}
+ZONES |= {"MEZ": 1, "MESZ": 2}
+ZONES |= {"EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _UNKNOWN_ZONE = (
     rf":\d\d.*?(?<![A-Za-z])(?!(?:AM|PM|UTC|GMT|Z)\b|{_MONTHS})[A-Z]{{1,5}}\b"
 )
@@ -144,8 +145,8 @@ def from_text(text: pd.Series, settings: Settings) -> np.ndarray:
         text = text.str.replace(pattern, form, regex=True)
     text = _with_year_first(text.str.strip(), settings)
     for zone in text.str.extract(r" ([A-Z]{3,4})$")[0].dropna().unique():
-        if zone in _ZONES:
-            text = text.str.replace(f" {zone}$", f" {_ZONES[zone]:+03d}:00", regex=True)
+        if zone in ZONES:
+            text = text.str.replace(f" {zone}$", f" {ZONES[zone]:+03d}:00", regex=True)
     text = text.where(text.str.contains(DATE).fillna(False))
     times = from_iso(text)
     left = np.isnat(times) & text.notna().to_numpy()

@@ -24,7 +24,7 @@ from geodepth.trajectories.report import FEW
 _PARTS = {
     "year": "year|yr|yy(yy)?",
     "month": "month|mon?|mm",
-    "day": "day|dd",
+    "day": "day?|d[dy]",
     "day of the year": "(julian|j|y)day|doy|dayofyear",
     "hour": "hours?|hr|hh",
     "minute": "minutes?|min?|mn|mm",

@@ -11,6 +11,7 @@ from geodepth.io.columns.cells import known_text, ordinary
 from geodepth.io.columns.names import LEAD, plain
 from geodepth.io.columns.time_cells import (
     DATE,
+    ZONES,
     are_numbers,
     from_text,
     in_utc,
@@ -24,7 +25,10 @@ from geodepth.trajectories.report import FEW
 CLOCK = r"(?i)\d\d?[:h]\d\d([:m]\d\d([.,]\d+)?)? ?([A-Z]{1,4}|[+-][\d:]+)?"
 DOTTED_CLOCK = r"([01]?\d|2[0-3])\.[0-5]\d\.[0-5]\d"  # which could be a date too
 MERIDIEM = r"(?i)[AP]\.?M\.?"
-_ZONE_IN_NAME = re.compile(r"(?:UTC|GMT) ?([+-])(\d\d?):?(\d\d)?")
+# Letters count only in brackets, since TIME_EST may be an estimate.
+_ZONE_IN_NAME = re.compile(
+    rf"(?:UTC|GMT) ?([+-])(\d\d?):?(\d\d)?|[(\[]({'|'.join(ZONES)})[)\]]"
+)
 _DAY = 86_400
 _YEARS = (1000, 3000)  # loose: it need only tell a year from a day or a whole date
 _SAMPLE_ROWS = 100  # enough to tell how a column is spelled, by judgement
@@ -67,8 +71,10 @@ def _offset_in_name(values: pd.Series) -> int:
     """The minutes of a header such as "Time (UTC+02:00)", unless cells have a zone."""
     if not (zone := _ZONE_IN_NAME.search(str(values.name))):
         return 0
-    if re.search(r":\d\d[\d.]* ?([Z+-]|UTC|GMT)", str(values.dropna().iloc[0])):
+    if re.search(r":\d\d[\d.]* ?([Z+-]|[A-Z]{3})", str(values.dropna().iloc[0])):
         return 0
+    if zone[4]:
+        return 60 * ZONES[zone[4]]
     return int(zone[1] + "1") * (60 * int(zone[2]) + int(zone[3] or 0))
 
 

@@ -79,6 +79,37 @@ def test_two_runs_of_an_ensemble():
     assert join(pd.concat(tables)).n_fixes.tolist() == [12] * 20
 
 
+def test_runs_of_an_ensemble_that_start_at_an_hour_in_digits():
+    random, tables = np.random.default_rng(0), []
+    for run, member in np.ndindex(2, 8):
+        lon, lat = random.normal((-1, 0.5), 0.2, (10, 2)).cumsum(axis=0).T
+        columns = {"init_time": 2024091400 + 12 * run, "member": f"AP0{member}"}
+        way = {"fhr": 12 * np.arange(10), "lon": lon, "lat": lat}
+        tables.append(pd.DataFrame({"storm_id": "AL07"} | columns | way))
+    assert join(pd.concat(tables)).n_fixes.tolist() == [10] * 16
+
+
+def test_rows_sorted_by_receiver_do_not_beat_the_time():
+    table = detections().sort_values(["site", "seconds"]).drop(columns="run")
+    table["heard"] = pd.to_datetime(table.pop("seconds"), unit="s").astype(str)
+    assert join(table).attrs["reading"]["tables"][0]["time"] == ["heard"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "hour"),
+    [
+        ({"Yr": 2022, "Mo": 8, "Dy": 10, "Hr": [6, 9, 12]}, 6),
+        ({"time (CEST)": [f"2022-08-10 {n:02}:00" for n in (6, 9, 12)]}, 4),
+        ({"date": "2022-08-10", "time [PDT]": ["06:00", "09:00", "12:00"]}, 13),
+        ({"time (CEST)": [f"2022-08-10 {n:02}:00 CEST" for n in (6, 9, 12)]}, 4),
+        ({"TIME_EST": [f"2022-08-10 {n:02}:00" for n in (6, 9, 12)]}, 6),
+    ],
+)
+def test_what_headings_say_of_the_time(columns, hour):
+    found = join(pd.DataFrame(columns | {"lon": [1, 2, 3], "lat": 50}))
+    assert found.start[0] == pd.Timestamp(2022, 8, 10, hour, tz="UTC")
+
+
 def test_a_heavy_loss_is_said_first():
     table = pd.concat([fleet(), fleet()[:20]])
     with pytest.warns(GeoDepthWarning, match=r"^20 of 56 rows were lost.*Check time="):
