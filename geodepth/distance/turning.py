@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from geodepth.curves import Curves, distances_along, owners
@@ -10,6 +11,7 @@ from geodepth.curves import Curves, distances_along, owners
 
 class Turning(NamedTuple):
     angle: np.ndarray  # the sum of all turns, left or right, in radians
+    swing: np.ndarray  # the range of its heading, which a zigzag keeps small
     crosses_itself: np.ndarray
 
 
@@ -26,9 +28,12 @@ def turning_of(tolerance: float | np.ndarray, curves: Curves) -> Turning:
     steps = np.diff(xy[:, 0] + 1j * xy[:, 1])
     is_step = (np.diff(part) == 0) & (steps != 0)
     steps, part = steps[is_step], part[1:][is_step]
-    turns = np.abs(np.angle(steps[1:] * steps[:-1].conj())) * (np.diff(part) == 0)
+    turns = np.angle(steps[1:] * steps[:-1].conj()) * (np.diff(part) == 0)
+    headings = pd.Series(np.r_[0, turns.cumsum()][: len(part)]).groupby(track[part])
+    swings = (headings.max() - headings.min()).reindex(range(curves.size), fill_value=0)
+    angles = np.bincount(track[part[1:]], np.abs(turns), curves.size)
     crossings = np.bincount(track, ~shapely.is_simple(lines), curves.size)
-    return Turning(np.bincount(track[part[1:]], turns, curves.size), crossings > 0)
+    return Turning(angles, swings.to_numpy(), crossings > 0)
 
 
 def tightest_stretch(xy: np.ndarray, tolerance: float, angle: float) -> np.ndarray:

@@ -27,6 +27,7 @@ _LEAST_NEIGHBOURS, _ONE_IN = 2, 4  # in a small set, a quarter of it
 _WIGGLE = 0.005  # of a track's size, or at least the usual size; less is no turn
 _PROBES = 64  # along a track, beside its vertices, to look between sparse fixes
 _ROUND = 2.1 * math.pi  # no simple detour turns more
+_WIDE_SWING = 1.5 * math.pi  # halfway from a detour's half turn to a lap
 _GOOD_PART = 0.4  # under a half, so that a track that steadily diverges is mostly off
 _NEARER_HEIGHTS = 1 / 3  # of the neighbours; the rest may fly the other way
 _PROBES_PER_CHUNK = 30_000  # bounds the memory for their nearest places
@@ -88,6 +89,7 @@ class Features(NamedTuple):
     height: np.ndarray
     share_off: np.ndarray  # of its length, that is off by a good part of `detour`
     angle: np.ndarray  # all that it turns
+    swing: np.ndarray  # the range of its heading
     crosses_itself: np.ndarray
     widest: Peak
     highest: Peak
@@ -97,7 +99,8 @@ class Features(NamedTuple):
         return np.maximum(self.angle - usual, 0)
 
     def goes_round(self, population: "Features") -> np.ndarray:
-        return self.crosses_itself | (self.turning(population) > _ROUND)
+        turns_more = self.turning(population) > _ROUND
+        return self.crosses_itself | (turns_more & (self.swing > _WIDE_SWING))
 
 
 def population_of(batch: Batch, unit: float) -> Population:

@@ -3,11 +3,19 @@
 python -m tests.benchmarks.analyses
 """
 
+import itertools
+
 import numpy as np
 import shapely
 
 import geodepth
-from tests.benchmarks.scenarios import mean_distance, planted, rides, winding_road
+from tests.benchmarks.scenarios import (
+    mean_distance,
+    planted,
+    planted_in_fan,
+    rides,
+    winding_road,
+)
 from tests.benchmarks.timing import header, row, timed
 from tests.benchmarks.workloads import bundle
 from tests.shapes import SAMPLES, frame
@@ -73,6 +81,17 @@ def outliers():
             )
 
 
+def outliers_in_a_fan():
+    header("planted in `fan`", "tracks", "flagged", "false alarms")
+    for kind, count in itertools.product(("shift", "detour"), (200, 1000)):
+        trials = [planted_in_fan(kind, count, seed) for seed in SEEDS]
+        truth = np.array([is_planted for _, is_planted in trials])
+        flags = np.array(
+            [frame(lines).curvedepth.outliers().is_outlier for lines, _ in trials]
+        )
+        row(kind, count, f"{flags[truth].mean():.0%}", f"{flags[~truth].mean():.1%}")
+
+
 def deepest_point():
     header("set", "found", "best of all vertices and crossings", "their number")
     for path in sorted(SAMPLES.glob("*.csv")):
@@ -103,4 +122,5 @@ if __name__ == "__main__":
     cost_after_ranking()
     median_line()
     outliers()
+    outliers_in_a_fan()
     deepest_point()

@@ -59,6 +59,13 @@ def test_a_hold_well_inside_a_bundle(radius):
     assert frame(lines).curvedepth.outliers().odd_for[row] == "looping"
 
 
+def test_a_zigzag_is_no_loop():
+    tracks = bundle(60, 60)
+    row = frame(tracks).curvedepth.depth().idxmax()
+    tracks[row, 10:40:2, 1] += 0.3
+    assert frame(tracks).curvedepth.outliers().odd_for[row] == "detour"
+
+
 def test_holds_are_not_odd_where_all_hold():
     lines = [with_a_hold(t, 0.3, 2 + at % 2) for at, t in enumerate(bundle(30, 40))]
     assert "looping" not in frame(lines).curvedepth.outliers().odd_for.dropna().tolist()
