@@ -22,7 +22,7 @@ from geodepth.trajectories.records import (
     records_of,
     seconds_of,
 )
-from geodepth.trajectories.segmentation import Parts
+from geodepth.trajectories.segmentation import MUCH, Parts
 
 _SPLIT = Option("split")
 _MADE_ANEW = ("part", "complete", "cutshort", "nfixes", "geometry")
@@ -77,7 +77,11 @@ def own_journeys(
     leeway = LONG_GAP * records.usual_interval[owner[is_found]]
     late = np.nan_to_num(records.seconds[firsts] - start.latest[row], posinf=0)
     early = np.nan_to_num(end.given[row] - records.seconds[lasts], posinf=0)
-    runs = Journeys(firsts, lasts, late > leeway, early > leeway)
+    # Within the record, a silence at an end is judged like any other gap.
+    much = np.maximum(leeway, MUCH * (records.seconds[lasts] - records.seconds[firsts]))
+    lacks_start = late > np.where(np.isin(firsts, records.firsts), leeway, much)
+    lacks_end = early > np.where(np.isin(lasts, records.lasts), leeway, much)
+    runs = Journeys(firsts, lasts, lacks_start, lacks_end)
     used = [*keys, start.column, end.column]
     return _with_columns(fixes, runs, table.drop(columns=used).iloc[row]), Parts(
         runs, {}

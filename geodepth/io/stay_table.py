@@ -26,8 +26,9 @@ from geodepth.trajectories.records import (
     quantiles,
     records_of,
 )
+from geodepth.trajectories.report import MANY
 
-_NEARLY_ALL = 0.95  # of a stay's fixes lie within its `radius_m`; a stray one need not
+_NEARLY_ALL = 0.95  # of a stay's fixes lie within its `radius_m`, the strays aside
 
 
 def find_stays(
@@ -63,7 +64,8 @@ def find_stays(
     -------
     GeoDataFrame
         A point for each stay, with the id, `start`, `end`, `n_fixes` and `radius_m`,
-        which holds 95% of its fixes. `attrs` has the `radius` and `min_stay` used.
+        which holds 95% of those within `radius`. `attrs` has the `radius` and
+        `min_stay` used.
 
     Examples
     --------
@@ -99,11 +101,18 @@ def find_stays(
 
     unused = np.zeros((2, len(stays.firsts)), bool)
     rows, stay_of = Journeys(stays.firsts, stays.lasts, *unused).rows()
-    away = along_ground(
-        lengths(records.points[rows] - stays.centres[stay_of]), kept.crs
-    )
+    metres = lengths(records.points[rows] - stays.centres[stay_of])
     ours = summary_of(kept.times, stays.firsts, stays.lasts)
-    ours["radius_m"] = quantiles(away, stay_of, len(stays.firsts), _NEARLY_ALL)
+    is_in = metres <= radius  # as the last fix of a stay always is
+    away = along_ground(metres[is_in], kept.crs)
+    ours["radius_m"] = quantiles(away, stay_of[is_in], len(stays.firsts), _NEARLY_ALL)
+    if (strays := np.count_nonzero(~is_in)) > MANY * len(rows):
+        settings.report.remark(
+            f"{strays / len(rows):.0%} of the stays' fixes stray from them; ",
+            "a wider ",
+            Option("radius"),
+            " would hold them.",
+        )
     ids = {
         n: ordinary_text(kept.columns[n].iloc[stays.firsts]).array for n in stage.ids
     }

@@ -27,7 +27,7 @@ from geodepth.trajectories.records import (
 )
 from geodepth.trajectories.report import Report, Timeline
 
-_MUCH = 0.25  # of a journey's time or way; a gap that hides more makes it incomplete
+MUCH = 0.25  # of a journey's time or way; a gap that hides more makes it incomplete
 _NIGHT = 1.5 * DAY  # on a journey of days, a shorter pause is a tag's night
 _HABIT = 0.99  # the quantile of a tag's intervals that is still its habit
 # A track that stays farther than both from a given home suggests a mistake in `home=`.
@@ -198,13 +198,13 @@ def _why_cut_short(records: Records, parts: Parts, split: str) -> np.ndarray:
     gaps = gaps[gaps > runs.firsts.min(initial=len(usual))]
     journey = runs.firsts.searchsorted(gaps) - 1
     seconds = records.intervals[gaps]
-    is_much = seconds > _MUCH * durations[journey]
+    is_much = seconds > MUCH * durations[journey]
     if split == "migrations":  # a tag that often sleeps for weeks loses no way by that
         habit = np.quantile(records.intervals[records.sample], _HABIT, axis=1)
         is_much &= seconds > habit[records.track[gaps]]
     if split in BY_MOVEMENT:
         jumps = lengths(records.points[gaps] - records.points[gaps - 1])
-        is_much |= jumps > _MUCH * runs.reach(records.points)[journey]
+        is_much |= jumps > MUCH * runs.reach(records.points)[journey]
     lasts_days = (durations[journey] > _NIGHT) | (split == "migrations")
     is_much &= (gaps <= runs.lasts[journey]) & ~(lasts_days & (seconds <= _NIGHT))
 

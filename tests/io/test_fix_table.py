@@ -211,6 +211,23 @@ def test_stays(crs):
     assert geodepth.find_stays(fixes, radius=3000, min_stay="999D").empty
 
 
+def test_strays_do_not_widen_a_stay():
+    days = pd.date_range("2024-03-01", periods=3, freq="2D")
+    fixes = pd.DataFrame({"time": days, "lon": 10, "lat": [40, 42, 40.01]})
+    with pytest.warns(GeoDepthWarning, match="33% of the stays' fixes stray"):
+        stays = geodepth.find_stays(fixes, radius=5000, min_stay="3D")
+    assert stays.radius_m.tolist() == [pytest.approx(555, abs=2)]  # 0.005° of latitude
+
+
+@pytest.mark.parametrize(("silent_days", "why"), [(2, None), (12, "start")])
+def test_own_dates_that_begin_in_a_silence(silent_days, why):
+    fixes = migrant(0, 1e6).fixes(HOUR, 300)
+    start, end = START + pd.to_timedelta([70, 100], "D")
+    fixes = fixes[~fixes.time.between(start, start + pd.Timedelta(days=silent_days))]
+    found = join(fixes, split=pd.DataFrame({"start": [start], "end": [end]}))
+    assert found.cut_short.to_numpy(object, na_value=None).tolist() == [why]
+
+
 def test_stops_are_the_stays_between_legs():
     fixes = vessel(0, 6, HOUR).fixes(600, 50)
     stays, legs = geodepth.find_stays(fixes), join(fixes, split="stops")
