@@ -13,6 +13,7 @@ from geodepth.trajectories.report import ATTRIBUTE
 
 _ROLES = ("id", "time", "position")
 _ROWS_SHOWN, _CRS_LETTERS, _IDS_SHOWN = 20, 70, 3  # to fit a terminal
+_OF_CUTS = ("start", "end", "n_fixes", "cut_short")
 _UNITS = ((86_400, "D"), (3600, "h"), (60, "min"))
 
 
@@ -56,6 +57,9 @@ def in_full(tracks: GeoDataFrame, given: dict[str, Any]) -> Iterator[str]:
         yield f"Skipped     {name}: {reason}"
     yield f"Tracks      {len(tracks):,}"
     columns = pd.DataFrame(tracks.drop(columns=tracks.active_geometry_name))
+    if "part" in columns:  # these show the cuts, and only middle columns are elided
+        cuts = [name for name in _OF_CUTS if name in columns.columns[1:]]
+        columns = columns[[*columns.columns.drop(cuts), *cuts]]
     if columns.size:
         text = columns.to_string(
             index=False, max_rows=_ROWS_SHOWN, max_cols=8, max_colwidth=40

@@ -13,6 +13,9 @@ _IN_TURN = ("#0072b2", "#e69f00")  # so that journeys which touch can be told ap
 _ROWS_PER_COLUMN, _MOST_COLUMNS = 4, 3
 _PANEL_WIDTH, _PANEL_HEIGHT, _LEAST_WIDTH, _MARGIN = 4.5, 1.7, 8, 0.9
 _NAME_LETTERS = 50
+_STAGGER = (
+    0.07  # of a panel's height, so that close numbers do not run together
+)
 _MOST_DOTS, _MOST_NUMBERED = 1000, 20  # fixes and journeys; more would run together
 
 
@@ -71,8 +74,8 @@ def _draw(ax: Any, timeline: Timeline) -> None:
         if "part" in columns and len(timeline.spans) <= _MOST_NUMBERED:
             middle = times[start] + (times[stop - 1] - times[start]) / 2
             look = {"size": "x-small", "ha": "center", "va": "bottom", "color": colour}
-            top = ax.get_xaxis_transform()
-            ax.text(middle, 1, columns["part"][at], transform=top, **look)
+            top, height = ax.get_xaxis_transform(), 1 + _STAGGER * (at % 2)
+            ax.text(middle, height, columns["part"][at], transform=top, **look)
         if "cut_short" in columns:
             ax.axvspan(
                 times[start],
@@ -88,7 +91,7 @@ def _draw(ax: Any, timeline: Timeline) -> None:
         )
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))
     name = timeline.name[-_NAME_LETTERS:]
-    ax.set_title(name, loc="left", pad=12, fontsize="medium", parse_math=False)
+    ax.set_title(name, loc="left", pad=18, fontsize="medium", parse_math=False)
     ax.set_ylim(bottom=0)
     ax.tick_params(labelsize="small")
     ax.spines[["top", "right"]].set_visible(False)

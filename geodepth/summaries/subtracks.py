@@ -53,19 +53,18 @@ def planar_subtracks(study: Study, count: int) -> list[Row]:
 
 def _rows(study: Study, count: int, line: Any) -> list[Row]:
     everywhere = group_offsets(study, line, _STATIONS)
-    usable = [own for own in everywhere if np.count_nonzero(own.counts > 1) > 1]
+    usable = list(filter(_has_a_spread, everywhere))
     if len(usable) < len(everywhere):
         problem = "A spread takes two tracks or more along the line."
         if not usable:
             raise InputError(problem, " Add tracks, or use median_line().")
-        warn(problem, f" Groups without sub-tracks: {len(everywhere) - len(usable)}.")
-    if mixed := [own.group for own in usable if _is_far_from_a_bell(own)]:
-        whose = " and".join(group.in_words() for group in mixed[:_MOST_NAMED])
-        whose += " and others" * (len(mixed) > _MOST_NAMED)
+        lacking = [own for own in everywhere if not _has_a_spread(own)]
+        warn(problem, f" The tracks{_whose(lacking)} get no sub-tracks.")
+    if mixed := list(filter(_is_far_from_a_bell, usable)):
         warn(
-            f"The offsets of the tracks{whose} are far from one bell shape, which "
-            "sub-tracks assume. They may be two routes. Drop the outliers, or split "
-            "the tracks with a higher ",
+            f"The offsets of the tracks{_whose(mixed)} are far from one bell shape, "
+            "which sub-tracks assume. They may be two routes. Drop the outliers, or "
+            "split the tracks with a higher ",
             Option("detail"),
             " of routes.",
         )
@@ -79,6 +78,15 @@ def _rows(study: Study, count: int, line: Any) -> list[Row]:
             _lines(own, (edges[:-1] + edges[1:]) / 2), numbers, shares / shares.sum()
         )
     ]
+
+
+def _has_a_spread(offsets: Offsets) -> bool:
+    return bool(np.count_nonzero(offsets.counts > 1) > 1)
+
+
+def _whose(groups: list[Offsets]) -> str:
+    named = " and".join(own.group.in_words() for own in groups[:_MOST_NAMED])
+    return named + " and others" * (len(groups) > _MOST_NAMED)
 
 
 def _is_well_used(offsets: Offsets) -> np.ndarray:
