@@ -30,7 +30,7 @@ _NAMES = (
 )
 # Movebank's fields, and GPX's.
 _ALWAYS_METRES = "heightabove(msl|meansealevel|ellipsoid)|ele"
-# Its JSON and its CSV, in which 0 stands for "on the ground".
+# Its JSON and its CSV, which are in feet, and in which 0 stands for "on the ground".
 _FLIGHTRADAR = {"altitudefeet", "speedkts"}, {"position", "callsign", "direction"}
 _FILL_VALUES = (-999, -9999, -99_999, -32_768, -32_767, 32_767, 65_535, 99_999, 999_999)
 _BEYOND_ANY_HEIGHT = 1e15  # NetCDF's fill value is about 1e37
@@ -47,8 +47,10 @@ def raw_heights(
     asked = len(settings.report.questions)
     if column is not None:
         z, unit = _numbers(table[column], settings), _unit_of(column, table)
+        if unit is None and settings.z_unit is None:
+            z, unit = _by_unit_column(z, column, table)
         if any(own <= set(map(plain, table)) for own in _FLIGHTRADAR):
-            z = np.where(z == 0, np.nan, z)
+            z, unit = np.where(z == 0, np.nan, z), unit or Z_UNITS["ft"]
     elif own_z is not None and np.isfinite(own_z).any():
         is_told = settings.has_z_in_metres or len(getattr(crs, "axis_info", ())) > 2
         z, unit = own_z, metres_in_z(crs) if is_told else None
@@ -110,6 +112,17 @@ def _unit_of(name: Any, table: pd.DataFrame) -> float | None:
     if told := [Z_UNITS[word] for word in ("".join(own[-2:]), *own) if word in Z_UNITS]:
         return told[-1]
     return 1.0 if re.fullmatch(_ALWAYS_METRES, "".join(own)) else None
+
+
+def _by_unit_column(
+    z: np.ndarray, name: Any, table: pd.DataFrame
+) -> tuple[np.ndarray, float | None]:
+    """A column such as `altitude_unit` may give each row its own."""
+    if own := find_named(table, f"{name} unit") or find_named(table, f"{name} units"):
+        metres = z * known_text(table[own]).str.lower().map(Z_UNITS).to_numpy(float)
+        if (np.isnan(metres) == np.isnan(z)).all():
+            return metres, 1.0
+    return z, None
 
 
 def _numbers(values: pd.Series, settings: Settings) -> np.ndarray:

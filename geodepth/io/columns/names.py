@@ -20,9 +20,10 @@ _TIMES = (
     "timestamp datetime isotime basedatetime (datetime|timestamp)utc utc time "
     "timeutc|utctime t epoch unixtime timeposition (utc|gps)?date(utc)?|day"
 )
+# The hours since the start of a forecast.
 LEAD = re.compile(
-    "tau|fhr|f(cst|orecast)hours?|lead(time)?(hours?|h)?"
-)  # of a forecast
+    "tau|fhr|step|f(cst|orecast)(hours?|period|step)|lead(time)?(hours?|h)?"
+)
 
 JOURNEY, TRAVELLER, DEVICE, SOME_ID, LABEL, NO_ID = range(6)
 SOME_TIME = len(_TIMES.split())  # lower ranks are the usual names

@@ -155,7 +155,9 @@ def judge(sample: Sample, whole: Reading, track: np.ndarray) -> Verdict:
         return Verdict.BREAKS
     is_promising = max(space, space + clock / 2) > max(2, _CLEAR_GAIN * count / 2)
     recurs = count > np.clip(len(track) / 4, new_tracks, 3 * new_tracks)
-    return Verdict.MIXES if recurs and not is_promising else Verdict.UNCLEAR
+    # Fixes that mostly stand still, as at receivers, can refute nothing.
+    is_refuted = recurs and not is_promising and np.median(whole.steps) > 0
+    return Verdict.MIXES if is_refuted else Verdict.UNCLEAR
 
 
 def _breaks(whole: Reading, cuts: np.ndarray) -> np.ndarray:

@@ -158,3 +158,23 @@ def test_a_shapefile_warns_of_the_heights_that_it_invents(tmp_path):
     mixed = frame([[(0, 0, 5), (1, 0, 5)], [(0, 1), (1, 1)]])
     with pytest.warns(GeoDepthWarning, match="Z = 0"):
         geodepth.write_tracks(mixed, tmp_path / "a.shp")
+
+
+def test_a_column_of_units():
+    rows = {"id": list("aabb"), "lon": [1, 2] * 2, "lat": 50, "alt": [1000, 2000] * 2}
+    table = pd.DataFrame(rows | {"alt_unit": ["ft", "ft", "M", "m"]})
+    tracks = geodepth.tracks_from_points(table, z="auto")
+    heights = tracks.get_coordinates(include_z=True).z
+    np.testing.assert_allclose(heights, [304.8, 609.6, 1000, 2000])
+    with pytest.raises(GeoDepthError, match="z_unit"):
+        geodepth.tracks_from_points(table.assign(alt_unit="hPa"), z="auto")
+
+
+def test_flightradar_gives_feet(read):
+    head = "Timestamp,UTC,Callsign,Position,Altitude,Speed,Direction\n"
+    rows = (
+        f'168405120{n},2023-05-14T08:00:0{n}Z,AB1,"50.00{n},5.01",1000,250,0\n'
+        for n in range(3)
+    )
+    heights = read(head + "".join(rows), z="auto").get_coordinates(include_z=True).z
+    np.testing.assert_allclose(heights, 304.8)

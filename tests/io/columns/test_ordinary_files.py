@@ -79,14 +79,24 @@ def test_two_runs_of_an_ensemble():
     assert join(pd.concat(tables)).n_fixes.tolist() == [12] * 20
 
 
-def test_runs_of_an_ensemble_that_start_at_an_hour_in_digits():
+@pytest.mark.parametrize("lead", ["fhr", "step", "forecast_period"])
+def test_runs_of_an_ensemble_that_start_at_an_hour_in_digits(lead):
     random, tables = np.random.default_rng(0), []
     for run, member in np.ndindex(2, 8):
         lon, lat = random.normal((-1, 0.5), 0.2, (10, 2)).cumsum(axis=0).T
         columns = {"init_time": 2024091400 + 12 * run, "member": f"AP0{member}"}
-        way = {"fhr": 12 * np.arange(10), "lon": lon, "lat": lat}
+        way = {lead: 12 * np.arange(10), "lon": lon, "lat": lat}
         tables.append(pd.DataFrame({"storm_id": "AL07"} | columns | way))
     assert join(pd.concat(tables)).n_fixes.tolist() == [10] * 16
+
+
+@pytest.mark.parametrize("name", ["Transmitter", "fish_id"])
+def test_fish_that_take_turns_at_one_receiver(name):
+    times = pd.date_range("2021-04-20", periods=120, freq="97s")
+    fish = np.random.default_rng(0).choice(["A69-1", "A69-2"], 120)
+    lon = -83 + np.arange(120) // 20 / 100
+    found = join(pd.DataFrame({"time": times, name: fish, "lon": lon, "lat": 42}))
+    assert found[name].tolist() == ["A69-1", "A69-2"]
 
 
 def test_rows_sorted_by_receiver_do_not_beat_the_time():
