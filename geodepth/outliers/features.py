@@ -109,11 +109,17 @@ def population_of(batch: Batch, unit: float) -> Population:
     moving = batch.sizes[np.ptp(batch.resampled, axis=1).any(axis=1)]
     return Population(
         build_index(batch.resampled, directed=False),
-        build_chains(batch.curves, unit),
+        build_chains(_bridged(batch.curves), unit),
         unit,
         float(np.median(moving)) if len(moving) else 0.0,
         int(min(wanted, max(count - 1, 1))),
     )
+
+
+def _bridged(curves: Curves) -> Curves:
+    """Else a whole track would seem to make a detour where its neighbours have gaps."""
+    tracks = np.arange(curves.size + 1)
+    return curves._replace(part_starts=curves.vertex_starts, track_starts=tracks)
 
 
 def features_of(batch: Batch, population: Population, runner: Runner) -> Features:

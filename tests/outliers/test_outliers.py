@@ -59,6 +59,13 @@ def test_a_hold_well_inside_a_bundle(radius):
     assert frame(lines).curvedepth.outliers().odd_for[row] == "looping"
 
 
+def test_a_gap_that_many_share_makes_no_detour_of_the_others():
+    tracks = bundle(40, 60) * (10, 1)
+    gapped = [shapely.MultiLineString([t[:15], t[45:]]) for t in tracks[::2]]
+    found = frame([*gapped, *tracks[1::2]]).curvedepth.outliers()
+    assert found.odd_by_m.max() < np.ptp(tracks[..., 1])  # half the gap is 25
+
+
 def test_a_zigzag_is_no_loop():
     tracks = bundle(60, 60)
     row = frame(tracks).curvedepth.depth().idxmax()
