@@ -13,9 +13,7 @@ _IN_TURN = ("#0072b2", "#e69f00")  # so that journeys which touch can be told ap
 _ROWS_PER_COLUMN, _MOST_COLUMNS = 4, 3
 _PANEL_WIDTH, _PANEL_HEIGHT, _LEAST_WIDTH, _MARGIN = 4.5, 1.7, 8, 0.9
 _NAME_LETTERS = 50
-_STAGGER = (
-    0.07  # of a panel's height, so that close numbers do not run together
-)
+_STAGGER = 0.07  # of a panel's height, so that close numbers do not run together
 _MOST_DOTS, _MOST_NUMBERED = 1000, 20  # fixes and journeys; more would run together
 
 

@@ -161,13 +161,15 @@ def _gain(
     is_inside = (first, last) == (before, after)
     way = sums[last, _WAY] - sums[first, _WAY]
     direct = apart(xyz, first, xyz[last])
-    are_stray = is_inside and after - before <= _LOOK_BACK and direct < way / 2
+    seconds = times[last] - times[first]
+    returns = direct < way / 2 and not _excess(direct, seconds, limit[0], limit[1])
+    are_stray = is_inside and after - before <= _LOOK_BACK and returns
     are_stray = are_stray and sums[after - 1, _CALM] == sums[before + 1, _CALM]
     column = _EXCESS if are_stray else _EXCESS_FOR_ANY
     saved = sums[last, column] - sums[first, column]
     if is_inside and saved > 0:
         speed = limit[0] if are_stray else max(limit[0], _FASTEST)
-        saved -= _excess(direct, times[last] - times[first], speed, limit[1])
+        saved -= _excess(direct, seconds, speed, limit[1])
         if are_stray:  # a fast flight is no spike, so only the detour counts
             saved = min(saved, way - direct)
     price = sums[after - 1, _PRICE] - sums[before, _PRICE]

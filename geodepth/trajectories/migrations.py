@@ -105,20 +105,34 @@ def _ranges(
     found = [int(away.argmax())] * bool(away.max() >= least) + found
     if len(found) < 2:
         return []
-    stays, halts = (
-        _stays(places, path.days, radius or least / 4, duration)
-        for duration in (season, path.foray)
+    # The radius shrinks with the season, or a flight would pass for a brief stay.
+    radius = (
+        radius or max(least * min(season / SEASON, 1), _ROAMINGS * path.roaming) / 4
     )
+    stays = _stays(places, path.days, radius, season)
     for day in ((stays.firsts + stays.lasts) // 2).tolist():
-        at = int(np.searchsorted(found, day))
-        beside = found[max(at - 1, 0) : at + 1]
-        away, turn = min(zip(lengths(places[beside] - places[day]), beside))
-        is_halt = ((halts.firsts <= turn) & (turn <= halts.lasts)).any()
-        if away < least and not is_halt and 0 < found.index(turn) < len(found) - 1:
-            found[found.index(turn)] = day  # it was only a corner of the way there
-        elif away >= least / 2:
+        at = np.searchsorted(found, day)
+        beside = places[found[max(at - 1, 0) : at + 1]]
+        if lengths(beside - places[day]).min() >= least / 2:
             found.insert(at, day)
-    return found
+    return _without_corners(found, path, radius, least / 2)
+
+
+def _without_corners(
+    turns: list[int], path: _Path, radius: float, near: float
+) -> list[int]:
+    """A turn with no halt nearby is a corner of the way, unless the way leads back."""
+    places, halts = path.smooth, _stays(path.smooth, path.days, radius, path.foray)
+    kept, passed = turns[:1], list[int]()
+    for before, turn, after in zip(turns, turns[1:], [*turns[2:], 0]):
+        between = halts.centres[(before < halts.lasts) & (halts.firsts < after)]
+        if after and not (lengths(between - places[turn]) < near).any():
+            passed.append(turn)
+            continue
+        if math.dist(places[kept[-1]], places[turn]) < near:
+            kept += passed
+        kept, passed = [*kept, turn], []
+    return kept
 
 
 @entry

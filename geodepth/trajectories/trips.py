@@ -40,13 +40,15 @@ def find_trips(
     is_woken, falls_asleep = np.isin(runs.firsts, wakes), np.isin(runs.lasts + 1, wakes)
     firsts = np.maximum(runs.firsts - ~is_woken, records.firsts[track])
     lasts = np.minimum(runs.lasts + ~falls_asleep, records.lasts[track])
+    reach = runs.largest(away)
+    # A tag may wake some way out, but not halfway.
+    near = np.maximum(np.minimum(waking_radii[track], reach / 2), radii[track])
     trips = Journeys(
         firsts,
         lasts,
-        runs.lacks_start & (away[firsts] > waking_radii[track]),
-        runs.lacks_end & (away[lasts] > waking_radii[track]),
+        runs.lacks_start & (away[firsts] > near),
+        runs.lacks_end & (away[lasts] > near),
     )
-    reach = trips.largest(away)
     if not radius:
         reach = np.minimum(reach / _LEAST_REACH, trips.largest(surely_away))
     return trips.take(reach > radii[track]), radii
@@ -83,8 +85,8 @@ def _nights_at_home(
     rows = rows[is_near & (spare >= 0) & (records.intervals[rows] >= min_stay)]
 
     is_seen = ~is_out & ~np.roll(is_out, 1)
+    hidden, is_seen[rows] = records.intervals[rows] * ~is_seen[rows], False
     seen = np.add.reduceat(records.intervals * is_seen, records.firsts)
-    hidden = records.intervals[rows] * ~is_seen[rows]
     sleeps = np.bincount(records.track[rows], hidden, len(seen)) > seen
     return rows[sleeps[records.track[rows]]], radii + slack * sleeps
 

@@ -183,3 +183,11 @@ def test_an_aircraft_that_is_held_at_one_place(count):
     held = fixes.loc[200, ["lon", "lat"]].to_numpy(float) + np.array([0, 0.3])
     fixes.loc[is_spoofed, ["lon", "lat"]] = held + np.arange(count)[:, None] / 1e7
     assert dropped(fixes).tolist() == is_spoofed.tolist()
+
+
+def test_a_wide_bend_between_weekly_fixes_stays():
+    lon = [5] * 20 + [25, 25] + [5] * 20
+    lat = [10] * 21 + [24] * 21
+    times = pd.date_range("2023", periods=42, freq="7D")
+    fixes = pd.DataFrame({"time": times, "lon": lon + np.arange(42) / 1e4, "lat": lat})
+    assert not dropped(fixes).any()

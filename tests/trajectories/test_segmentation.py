@@ -365,6 +365,27 @@ def test_a_way_round_a_sea_runs_from_range_to_range(corner):
     assert_found(way, join(way.fixes(6 * HOUR, 3e3), split="migrations"), 2 * DAY)
 
 
+@pytest.mark.parametrize("width", [7.5e5, 2e6])
+def test_a_way_that_goes_far_aside_without_a_stop(width):
+    way, corners = Itinerary(0), [width, width + 1.5e6j]
+    for places in [[*corners, 1.5e6j], [*corners[::-1], 0]] * 2:
+        way.stay(140 * DAY)
+        way.journey(*((place, 8 * DAY) for place in places))
+    way.stay(90 * DAY)
+    assert_found(way, join(way.fixes(6 * HOUR, 3e3), split="migrations"), 2 * DAY)
+
+
+@pytest.mark.parametrize("min_stay", ["2D", "7D"])
+def test_a_slow_flight_is_no_brief_stay(min_stay):
+    way = Itinerary(0)
+    for place in (3e6j, 0):
+        way.stay(100 * DAY)
+        way.journey((place, 40 * DAY))
+    way.stay(60 * DAY)
+    found = join(way.fixes(4 * HOUR, 1e3), split="migrations", min_stay=min_stay)
+    assert_found(way, found, 2 * DAY)
+
+
 def test_a_stopover_is_not_the_range_of_a_bird_tagged_as_it_leaves():
     way = Itinerary(0)
     way.stay(8 * DAY)
@@ -408,3 +429,13 @@ def test_two_colonies_of_burrow_nesters(starts_at_home):
         assert pyproj.Geod(ellps="WGS84").inv(*home, *colony)[2] < 2000
     trips = [len(way.journeys) for way in ways + more]
     assert found.groupby("id").size().tolist() == trips
+
+
+@pytest.mark.filterwarnings("ignore:.* never came home")
+def test_burrow_nesters_whose_records_start_far_out():
+    fixes, ways = burrow_nesters(3, 24, starts_at_home=False)
+    middles = {n: np.mean(way.journeys[0]) for n, way in zip(fixes.id.unique(), ways)}
+    is_late = (fixes.time - START).dt.total_seconds() > fixes.id.map(middles)
+    found = join(fixes[is_late], split="trips", home=(-20, -16))
+    assert (found.cut_short[found.part == 1] == "start").fillna(False).all()
+    assert found.complete[found.part > 1].mean() > 0.8
