@@ -434,8 +434,8 @@ def test_two_colonies_of_burrow_nesters(starts_at_home):
 @pytest.mark.filterwarnings("ignore:.* never came home")
 def test_burrow_nesters_whose_records_start_far_out():
     fixes, ways = burrow_nesters(3, 24, starts_at_home=False)
-    middles = {n: np.mean(way.journeys[0]) for n, way in zip(fixes.id.unique(), ways)}
-    is_late = (fixes.time - START).dt.total_seconds() > fixes.id.map(middles)
+    ends = {n: way.journeys[0][1] for n, way in zip(fixes.id.unique(), ways)}
+    is_late = (fixes.time - START).dt.total_seconds() > fixes.id.map(ends) - 7 * HOUR
     found = join(fixes[is_late], split="trips", home=(-20, -16))
     assert (found.cut_short[found.part == 1] == "start").fillna(False).all()
     assert found.complete[found.part > 1].mean() > 0.8

@@ -25,7 +25,6 @@ _ROUND_GAPS = ("30min", "1h", "2h", "4h", "8h", "12h", "1D", "2D", "7D", "30D", 
 _PAUSE = 20  # usual intervals
 _FAR = 0.25  # of a track's extent
 _LEAST_STEPS = 3
-_LOOKED_AT = 50_000  # intervals
 
 
 def check_tracks(
@@ -145,7 +144,7 @@ def joining_pauses(fixes: Fixes, track: np.ndarray) -> tuple[np.ndarray, str]:
         return none
     ticks = fixes.times.view(np.int64)
     intervals = np.diff(ticks) * (np.diff(track) == 0)
-    some = intervals[:: len(track) // _LOOKED_AT + 1]
+    some = intervals[:: len(track) // SAMPLE_ROWS + 1]
     if not (some > 0).any():
         return none
     gaps = pd.to_timedelta(_ROUND_GAPS).as_unit("us").asi8
