@@ -37,20 +37,29 @@ CALLS = {
 }
 
 
+def beside_yardstick(call, tracks, simulated):
+    """The least time of each, taken by turns, as a shared machine changes its pace."""
+    turns = [
+        (timed(lambda: call(tracks.curvedepth)).cpu, yardstick(simulated))
+        for _ in range(3)
+    ]
+    return map(min, zip(*turns))
+
+
 def main(folder, words):
     print_machine()
     folder = folder / "as_lines" if (folder / "as_lines").is_dir() else folder
     simulated = workload(bundle, 1000, 100)
-    usual = yardstick(simulated)
-    header("call", "on", "CPU s", f"times less than Y = {usual:.0f} s", "wanted")
+    header("call", "on", "CPU s", "Y", "times less", "wanted")
     for call, name, wanted in CASES:
         if all(word in f"{call} {name}" for word in words):
             path = folder / f"{name}.parquet"
             tracks = simulated if "(" in name else geopandas.read_parquet(path)
             CALLS[call](tracks[:40].curvedepth)  # these load the kernels
             tracks[:40].curvedepth.depth(method="sample")
-            cpu = timed(lambda c=call, t=tracks: CALLS[c](t.curvedepth), 2).cpu
-            row(f"`{call}`", name, f"{cpu:.2f}", f"{usual / cpu:.1f}", wanted)
+            cpu, usual = beside_yardstick(CALLS[call], tracks, simulated)
+            figures = f"{cpu:.2f}", f"{usual:.0f}", f"{usual / cpu:.1f}"
+            row(f"`{call}`", name, *figures, wanted)
     if all(word in "growth" for word in words):
         header("`depth()` of `bundle`", "5,000 tracks", "50,000", "ratio", "wanted")
         few, many = (
