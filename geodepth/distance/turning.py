@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from geodepth.curves import Curves, distances_along, owners
@@ -29,11 +28,13 @@ def turning_of(tolerance: float | np.ndarray, curves: Curves) -> Turning:
     is_step = (np.diff(part) == 0) & (steps != 0)
     steps, part = steps[is_step], part[1:][is_step]
     turns = np.angle(steps[1:] * steps[:-1].conj()) * (np.diff(part) == 0)
-    headings = pd.Series(np.r_[0, turns.cumsum()][: len(part)]).groupby(track[part])
-    swings = (headings.max() - headings.min()).reindex(range(curves.size), fill_value=0)
+    headings, swings = np.r_[0, turns.cumsum()], np.zeros(curves.size)
+    moving, firsts = np.unique(track[part], return_index=True)
+    swings[moving] = np.maximum.reduceat(headings, firsts)
+    swings[moving] -= np.minimum.reduceat(headings, firsts)
     angles = np.bincount(track[part[1:]], np.abs(turns), curves.size)
     crossings = np.bincount(track, ~shapely.is_simple(lines), curves.size)
-    return Turning(angles, swings.to_numpy(), crossings > 0)
+    return Turning(angles, swings, crossings > 0)
 
 
 def tightest_stretch(xy: np.ndarray, tolerance: float, angle: float) -> np.ndarray:

@@ -6,6 +6,7 @@ The folder has sfo_flights.parquet and elbe_ships.parquet, or holds `as_lines` t
 Words choose rows. The rows of "peers" need traj-dist-rs.
 """
 
+import statistics
 import sys
 import warnings
 from pathlib import Path
@@ -38,12 +39,12 @@ CALLS = {
 
 
 def beside_yardstick(call, tracks, simulated):
-    """The least time of each, taken by turns, as a shared machine changes its pace."""
+    """The mean time of each, taken by turns, as a shared machine changes its pace."""
     turns = [
         (timed(lambda: call(tracks.curvedepth)).cpu, yardstick(simulated))
         for _ in range(3)
     ]
-    return map(min, zip(*turns))
+    return map(statistics.mean, zip(*turns))
 
 
 def main(folder, words):
