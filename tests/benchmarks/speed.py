@@ -105,7 +105,11 @@ def files(paths):
 
 def peer_seconds(tracks):
     """All pairs by the fastest Fréchet distance that we know of, from 300 tracks."""
-    import traj_dist_rs
+    try:
+        import traj_dist_rs
+    except ImportError:
+        print("traj-dist-rs is not installed, so it is not timed.", file=sys.stderr)
+        return math.nan
 
     some = tracks.curvedepth.projected().sample(300, random_state=0)
     lines = [shapely.get_coordinates(line) for line in some.geometry]
