@@ -8,7 +8,6 @@ import pandas as pd
 
 from geodepth.io.columns.cells import NO_VALUE, known_text, ordinary, spread_rows
 from geodepth.io.columns.names import (
-    LEAD,
     NO_TIME,
     SOME_TIME,
     is_id_name,
@@ -16,8 +15,14 @@ from geodepth.io.columns.names import (
     time_rank,
 )
 from geodepth.io.columns.position_choice import SEGMENT_ENDS
-from geodepth.io.columns.time_cells import DATE, NUMBER, numbers_in
-from geodepth.io.columns.times import CLOCK, DOTTED_CLOCK, MERIDIEM, parse_times
+from geodepth.io.columns.time_cells import DATE, NUMBER
+from geodepth.io.columns.times import (
+    CLOCK,
+    DOTTED_CLOCK,
+    MERIDIEM,
+    is_lead_time,
+    parse_times,
+)
 from geodepth.io.options import Settings
 from geodepth.trajectories.report import FEW
 
@@ -129,7 +134,7 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
         )
         return Proposal(columns, rank, is_guess, has_clock)
 
-    leads = [name for name in numbers if _is_lead_time(table[name])]
+    leads = [name for name in numbers if is_lead_time(table[name])]
     if (
         leads
         and len(issued := moments + dates) == 1
@@ -172,14 +177,6 @@ def propose_times(table: pd.DataFrame, kinds: dict[Any, Kind]) -> list[Proposal]
         for group in (fine, coarse, orders)
         for one in sorted(group, key=lambda one: (one.is_guess, one.rank))
     ]
-
-
-def _is_lead_time(values: pd.Series) -> bool:
-    """A `step` may be a count or a length too. Forecasts come every three hours."""
-    name = plain(values.name)
-    return bool(LEAD.fullmatch(name)) and not (
-        name == "step" and (numbers_in(values) % 3 > 0).any()
-    )
 
 
 def _may_be_clock(number: Any, day: tuple[Any, ...], table: pd.DataFrame) -> bool:

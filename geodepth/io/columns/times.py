@@ -47,11 +47,7 @@ def parse_times(columns: pd.DataFrame, settings: Settings) -> np.ndarray | None:
         times, clock = _from_calendar(years, cells[1:])
     else:
         times, clock = read_column(cells[0], settings, bool(cells[1:])), cells[1:]
-    if (
-        len(clock) == 1
-        and times.dtype.kind == "M"
-        and LEAD.fullmatch(plain(clock[0].name))
-    ):
+    if len(clock) == 1 and times.dtype.kind == "M" and is_lead_time(clock[0]):
         times, clock = (
             times + microseconds(3600 * numbers_in(clock[0])).astype("m8[us]"),
             [],
@@ -65,6 +61,14 @@ def parse_times(columns: pd.DataFrame, settings: Settings) -> np.ndarray | None:
     if times.dtype.kind == "M" and (offset := _offset_in_name(cells[-1])):
         times = times - np.timedelta64(offset, "m")
     return times if _is_readable(times, cells, settings) else None
+
+
+def is_lead_time(values: pd.Series) -> bool:
+    """A `step` may be a count or a length too. Forecasts come every three hours."""
+    name = plain(values.name)
+    return bool(LEAD.fullmatch(name)) and not (
+        name == "step" and (numbers_in(values) % 3 > 0).any()
+    )
 
 
 def _offset_in_name(values: pd.Series) -> int:

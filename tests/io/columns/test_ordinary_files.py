@@ -239,3 +239,10 @@ def test_words_in_a_column_named_geometry(read):
     found = read('name,geometry ,wkt\na,bent,"LINESTRING (10 50, 11 51)"\n')
     assert found.geometry_.tolist() == ["bent"]
     assert read("geometry ,lon,lat\nbent,1,2\nbent,2,3\n").n_fixes.tolist() == [2]
+
+
+@pytest.mark.filterwarnings("ignore:Took the time")
+def test_a_count_of_steps_is_no_lead_time():
+    steps = np.arange(1, 201)
+    table = pd.DataFrame({"date": "2024-05-01", "step": steps, "lon": steps / 100})
+    assert str(join(table.assign(lat=50)).end[0].date()) == "2024-05-01"
