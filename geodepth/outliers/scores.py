@@ -23,7 +23,7 @@ from geodepth.outliers.features import (
     population_of,
 )
 
-REASONS = PLACE, DETOUR, LOOPING, HEIGHT = "place", "detour", "looping", "height"
+PLACE, DETOUR, LOOPING, HEIGHT = "place", "detour", "looping", "height"
 # Less hardly counts. Without these, any noise would be odd beside exact copies.
 _PLACE_RESOLUTION = 0.01  # of the median track's size; DTW sees only resampled tracks
 _DETOUR_RESOLUTION = 0.0025  # of that size
@@ -80,7 +80,7 @@ def _batch(study: Study, at: int, is_population: bool) -> Batch:
 
 
 def _values(own: Features, theirs: Features) -> np.ndarray:
-    """A column for each of `REASONS`."""
+    """A column each for place, detour, looping and height."""
     return np.column_stack([own.place, own.detour, own.turning(theirs), own.height])
 
 

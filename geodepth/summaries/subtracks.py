@@ -54,11 +54,10 @@ def planar_subtracks(study: Study, count: int) -> list[Row]:
 def _rows(study: Study, count: int, line: Any) -> list[Row]:
     everywhere = group_offsets(study, line, _STATIONS)
     usable = list(filter(_has_a_spread, everywhere))
-    if len(usable) < len(everywhere):
+    if lacking := [own for own in everywhere if not _has_a_spread(own)]:
         problem = "A spread takes two tracks or more along the line."
         if not usable:
             raise InputError(problem, " Add tracks, or use median_line().")
-        lacking = [own for own in everywhere if not _has_a_spread(own)]
         warn(problem, f" The tracks{_whose(lacking)} get no sub-tracks.")
     if mixed := list(filter(_is_far_from_a_bell, usable)):
         warn(

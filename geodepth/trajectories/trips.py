@@ -85,7 +85,8 @@ def _nights_at_home(
     rows = rows[is_near & (spare >= 0) & (records.intervals[rows] >= min_stay)]
 
     is_seen = ~is_out & ~np.roll(is_out, 1)
-    hidden, is_seen[rows] = records.intervals[rows] * ~is_seen[rows], False
+    hidden = records.intervals[rows] * ~is_seen[rows]
+    is_seen[rows] = False
     seen = np.add.reduceat(records.intervals * is_seen, records.firsts)
     sleeps = np.bincount(records.track[rows], hidden, len(seen)) > seen
     return rows[sleeps[records.track[rows]]], radii + slack * sleeps
